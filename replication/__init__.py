@@ -15,6 +15,7 @@ from ._analysis.stability import (
     routh_hurwitz,
 )
 from ._explorer import Explorer, Preset, Slider
+from ._files import data_file
 from ._files.cases import read_cases
 from ._files.sbml.read import from_sbml
 from ._files.sbml.write import to_sbml
@@ -43,6 +44,7 @@ __all__ = [
     "audit",
     "branches",
     "critical_value",
+    "data_file",
     "derivative_along",
     "disease_free",
     "elasticities",
