@@ -24,10 +24,14 @@ def _report(ledger: claims.Claims) -> None:
     counts = [f"{count} {verdict}" for verdict, count in ledger.counts().items() if count]
     print(f"{ledger.paper}: {', '.join(counts)}")
     for result in ledger.results():
+        if result.part_of:
+            continue
         owner = " [ours, not counted]" if result.origin == "ours" else ""
         print(f"\n  {result.locator}: {result.verdict} ({result.evidence}){owner}")
         print(f"    {result.statement}")
         print(f"    Printed:  {result.printed}\n    Computed: {result.computed}")
+        if result.rests_on:
+            print(f"    Rests on our choice: {result.rests_on}")
         if result.cause:
             print(f"    Cause:    {result.cause}")
     print(flush=True)

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 
 from .._model.errors import ModelError, listed
 from ._checks import VERDICTS, Finding
@@ -16,6 +16,7 @@ class Result:
 
     `cause` names the slip behind a corrected or refuted verdict, and is empty otherwise.
     `origin` is "paper", or "ours" for a result of our own, which no count of verdicts includes.
+    `rests_on` and `part_of` are as given to `Claims.add`.
     """
 
     paper: str
@@ -28,16 +29,15 @@ class Result:
     evidence: str
     cause: str = ""
     origin: str = "paper"
+    rests_on: str = ""
+    part_of: str = ""
 
 
 @dataclass(frozen=True)
 class _Entry:
     check: _Check
-    locator: str
-    statement: str
-    cause: str
     main: bool
-    origin: str
+    labels: dict[str, str]  # the fields of the result that are known before the check runs
 
 
 class Claims:
@@ -65,22 +65,32 @@ class Claims:
         cause: str = "",
         main: bool = False,
         ours: bool = False,
+        rests_on: str = "",
+        part_of: str = "",
     ) -> Callable[[_Check], _Check]:
         """Decorate a check with where the claim stands and what it says.
 
         `cause` names the slip to blame if the check fails. Claims that share a slip share its
         text. `main` marks a main conclusion of the paper, and `ours` a result of our own.
+        `rests_on` names the values of ours that the verdict depends on, such as "β = 0.04".
+        `part_of` is the id of a wider claim, through which alone this one is counted and listed.
         A function of the same name replaces the earlier one, so a cell can be run again.
         """
-
-        if main and ours:
-            raise ModelError("A result of our own cannot be the paper's main conclusion.")
-        origin = "ours" if ours else "paper"
+        if main and (ours or part_of):
+            raise ModelError("A main conclusion cannot be our own result, or part of a claim.")
+        labels = {
+            "locator": locator,
+            "statement": statement,
+            "cause": cause,
+            "origin": "ours" if ours else "paper",
+            "rests_on": rests_on,
+            "part_of": part_of,
+        }
 
         def register(check: _Check) -> _Check:
             if not check.__name__.isidentifier():
                 raise ModelError("A claim takes its id from its function, so write it with def.")
-            self._checks[check.__name__] = _Entry(check, locator, statement, cause, main, origin)
+            self._checks[check.__name__] = _Entry(check, main, labels)
             self._results.pop(check.__name__, None)
             return check
 
@@ -92,22 +102,19 @@ class Claims:
             raise ModelError(f"There is no claim {id!r}. The claims are: {listed(self._checks)}.")
         if id not in self._results:
             entry = self._checks[id]
+            whole = entry.labels["part_of"]
+            if whole and (whole not in self._checks or self._checks[whole].labels["part_of"]):
+                raise ModelError(f"{id!r} is part of {whole!r}, which is not a listed claim.")
             finding = entry.check()
             if not isinstance(finding, Finding):
                 raise ModelError(f"The claim {id!r} must return a check, such as same_formula().")
-            self._results[id] = Result(
-                self.paper,
-                id,
-                entry.locator,
-                entry.statement,
-                **asdict(finding),
-                cause=entry.cause if finding.verdict in ("corrected", "refuted") else "",
-                origin=entry.origin,
-            )
+            result = Result(self.paper, id, **entry.labels, **asdict(finding))
+            adverse = result.verdict in ("corrected", "refuted")
+            self._results[id] = result if adverse else replace(result, cause="")
         return self._results[id]
 
     def results(self) -> list[Result]:
-        """Run every check, those of our own results included."""
+        """Run every check, those of our own results and of parts of other claims included."""
         return [self.result(id) for id in self._checks]
 
     def conclusions(self) -> list[Result]:
@@ -117,15 +124,18 @@ class Claims:
     def causes(self) -> dict[str, list[Result]]:
         """The claims that each slip spoils, starting with the slip that spoils the most."""
         spoilt: dict[str, list[Result]] = {}
-        for result in self.results():
-            if result.cause and result.origin == "paper":
+        for result in self._counted():
+            if result.cause:
                 spoilt.setdefault(result.cause, []).append(result)
         return dict(sorted(spoilt.items(), key=lambda pair: -len(pair[1])))
 
     def counts(self) -> dict[str, int]:
-        """How many of the paper's claims got each verdict. Our own results are left out."""
-        verdicts = [result.verdict for result in self.results() if result.origin == "paper"]
+        """How many of the paper's claims got each verdict. Ours, and parts, are left out."""
+        verdicts = [result.verdict for result in self._counted()]
         return {verdict: verdicts.count(verdict) for verdict in VERDICTS}
+
+    def _counted(self) -> list[Result]:
+        return [each for each in self.results() if each.origin == "paper" and not each.part_of]
 
     def __len__(self) -> int:
         return len(self._checks)

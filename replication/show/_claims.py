@@ -18,8 +18,9 @@ def verdicts(ledger: Claims, *ids: str) -> None:
 
 def claims(ledger: Claims, folded: bool = True) -> None:
     """Show every claim of a paper, and then the results of our own."""
-    theirs = [result for result in ledger.results() if result.origin == "paper"]
-    ours = [result for result in ledger.results() if result.origin == "ours"]
+    listed = [result for result in ledger.results() if not result.part_of]
+    theirs = [result for result in listed if result.origin == "paper"]
+    ours = [result for result in listed if result.origin == "ours"]
     title = f"All {len(theirs)} claims"
     if ours:
         title += f", and {_counted(len(ours), 'result')} of our own"
@@ -38,7 +39,7 @@ def summary(ledger: Claims, slips: int = 3) -> None:
     parts = []
     if conclusions := ledger.conclusions():
         parts.append("**Does the main conclusion stand?**")
-        parts.append("\n".join(f"- {_label(x)} {one_line(x.statement)}" for x in conclusions))
+        parts.append("\n".join(f"- {_label(x)} · {_statement(x)}" for x in conclusions))
     if causes := list(ledger.causes().items())[:slips]:
         counts, explained = ledger.counts(), sum(len(spoilt) for _, spoilt in causes)
         adverse = _counted(counts["corrected"] + counts["refuted"], "claim")
@@ -71,12 +72,17 @@ def _label(result: Result) -> str:
     )
 
 
+def _statement(result: Result) -> str:
+    basis = f" *Rests on our choice:* {result.rests_on.rstrip('.')}." if result.rests_on else ""
+    return one_line(result.statement + basis)
+
+
 def _card(result: Result) -> str:
     lines = {
         "Printed" if result.origin == "paper" else "In the paper": result.printed,
         f"Ours ({_EVIDENCE[result.evidence]})": result.computed,
         "Cause": result.cause,
     }
-    heading = f"{_label(result)} **{one_line(result.locator)}** {one_line(result.statement)}"
+    heading = f"{_label(result)} · **{one_line(result.locator)}** · {_statement(result)}"
     body = "\n".join(f"- *{name}:* {one_line(text)}" for name, text in lines.items() if text)
     return f'<div class="claim">\n\n{heading}\n\n{body}\n\n</div>'

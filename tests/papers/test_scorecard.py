@@ -27,7 +27,9 @@ def test_there_are_120_claims_and_four_in_five_are_machine_checked(published):
 def test_every_claim_is_complete_and_its_maths_is_closed(published):
     for claim in published:
         assert all(text.count("$") % 2 == 0 for text in claim.values()), claim
-        assert all(text.strip() for field, text in claim.items() if field != "cause"), claim
+        assert all(
+            claim[field].strip() for field in claim.keys() - {"cause", "rests_on", "part_of"}
+        )
 
 
 def test_one_rule_holds_for_all_papers(published):

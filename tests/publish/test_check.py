@@ -14,7 +14,9 @@ def test_text_and_json_report_the_same_claims(capsys):
     text = capsys.readouterr().out
     for claim in listed:
         assert claim.keys() >= FIELDS
-        assert f"{claim['locator']}: {claim['verdict']} ({claim['evidence']})" in text
+        if not claim["part_of"]:
+            assert f"{claim['locator']}: {claim['verdict']} ({claim['evidence']})" in text
+            assert claim["rests_on"] in text
 
 
 def test_an_unknown_paper_gets_the_list_of_papers(capsys):
