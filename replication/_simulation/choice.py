@@ -17,15 +17,21 @@ def is_worth_compiling(equations: Equations, runs: int) -> bool:
     return equations.effort >= _WORTH_COMPILING
 
 
-def solve_compiled(problem: Problem, table: np.ndarray, result: np.ndarray) -> list[int]:
+def solve_compiled(
+    problem: Problem, table: np.ndarray, starts: np.ndarray, result: np.ndarray
+) -> list[int]:
     """Fill `result` for each row of parameters, and list the rows that are left to `solve`."""
     from .compiled.solver import solve_sets  # Numba is slow to load
 
-    return solve_sets(problem, table, result)
+    return solve_sets(problem, table, starts, result)
 
 
-def solved_compiled(problem: Problem, parameters: list[float], rows: np.ndarray) -> bool:
+def solved_compiled(
+    problem: Problem, parameters: list[float], start: list[float], rows: np.ndarray
+) -> bool:
     """Fill the rows of one run by the compiled path, if that is worth it and it can."""
     if not is_worth_compiling(problem.equations, runs=1):
         return False
-    return not solve_compiled(problem, np.array([parameters], dtype=float), rows[np.newaxis])
+    return not solve_compiled(
+        problem, np.array([parameters], dtype=float), np.array([start]), rows[np.newaxis]
+    )

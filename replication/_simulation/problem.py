@@ -17,11 +17,10 @@ _FEWEST_STEPS = 200
 
 
 class Problem(NamedTuple):
-    """Everything about a run but the values of its parameters."""
+    """Everything about a run but the values of its parameters and of its start."""
 
     model: Model
     equations: Equations
-    initial: list[float]
     times: np.ndarray
     changes: dict[float, dict[int, float]]  # new values, by their position among the parameters
     moves: dict[float, list[Move]]
@@ -30,10 +29,18 @@ class Problem(NamedTuple):
     def pulse_parameters(self) -> tuple[str, ...]:
         return self.equations.names[len(self.model.parameters) :]
 
+    @property
+    def counts(self) -> tuple[str, ...]:
+        return self.equations.columns[len(self.model.compartments) :]
+
     def parameters(self, params: Values) -> list[float]:
         """The checked parameters in order, with room for the switches."""
         values = parameter_values(self.model, params, self.pulse_parameters)
         return values + [0.0] * len(self.equations.steps)
+
+    def start(self, initial: Values) -> list[float]:
+        """The checked starting value of each column."""
+        return state_values(self.model, initial, self.counts)
 
     def periods(self, parameters: list[float]) -> list[Period]:
         span = float(self.times[0]), float(self.times[-1])
@@ -47,11 +54,7 @@ class Problem(NamedTuple):
 
 
 def checked_problem(
-    model: Model,
-    initial: Values,
-    times: Any,
-    changes: Changes | None,
-    pulses: Iterable[Pulse] | None,
+    model: Model, times: Any, changes: Changes | None, pulses: Iterable[Pulse] | None
 ) -> Problem:
     """The problem, or an error that says which argument is at fault."""
     fitted = Pulses((), (), ()) if pulses is None else checked_pulses(model, pulses)
@@ -59,7 +62,6 @@ def checked_problem(
     return Problem(
         model,
         equations,
-        state_values(model, initial, model.counts + fitted.counts),
         checked_times(model, times),
         {} if changes is None else _checked_changes(model, changes, fitted.parameters),
         moves_by_time(equations, fitted.pulses),

@@ -31,11 +31,11 @@ class State(NamedTuple):
 class Run:
     """Fills `rows` from the top, as its `state` moves on through the periods."""
 
-    def __init__(self, problem: Problem, rows: np.ndarray) -> None:
+    def __init__(self, problem: Problem, start: list[float], rows: np.ndarray) -> None:
         self.equations, self.times = problem.equations, problem.times
         self.longest_step = problem.longest_step()
         self.rows, self.filled = rows, 0
-        self.state = self.last_tried = State(float(self.times[0]), problem.initial, {})
+        self.state = self.last_tried = State(float(self.times[0]), start, {})
         self.cautions: list[str] = []
 
     def begin(self, period: Period, parameters: list[float]) -> None:

@@ -14,7 +14,7 @@ from .._model.values import Values
 from .equations import Equations
 from .landmarks import find_landmarks
 from .memory import check_fits
-from .problem import Problem, checked_problem
+from .problem import checked_problem
 from .progress import progress
 from .python import as_python
 from .schedule import Changes
@@ -40,18 +40,18 @@ def sample(
     gives the same runs on every machine, and asking for more runs leaves the earlier ones as they
     were.
     """
-    problem = checked_problem(model, initial, times, changes, pulses)
+    problem = checked_problem(model, times, changes, pulses)
     _check_flows(problem.equations)
-    parameters = problem.parameters(params)
-    _check_whole_people(problem)
+    start, parameters = problem.start(initial), problem.parameters(params)
+    _check_whole_people(problem.equations, start)
     runs, seed = _whole(runs, "runs", 1), _whole(seed, "seed", 0)
-    shape = (runs, len(problem.times), len(problem.initial))
+    shape = (runs, len(problem.times), len(start))
     check_fits(shape, "Ask for fewer runs or fewer times.")
 
     from .compiled.sampler import BadRate, Sampler  # Numba is slow to load
 
     result = np.empty(shape, dtype=np.int64)
-    sampler = Sampler(problem, parameters, seed, result)
+    sampler = Sampler(problem, parameters, start, seed, result)
     batch = math.ceil(runs / 100)
     try:
         for first in progress(range(0, runs, batch), "Sampling"):
@@ -78,8 +78,8 @@ def _check_flows(equations: Equations) -> None:
             )
 
 
-def _check_whole_people(problem: Problem) -> None:
-    for name, count in zip(problem.equations.columns, problem.initial, strict=True):
+def _check_whole_people(equations: Equations, start: list[float]) -> None:
+    for name, count in zip(equations.columns, start, strict=True):
         if not count.is_integer():
             raise ModelError(
                 f"`sample` counts whole people, but {name!r} starts at {count!r}. "

@@ -37,13 +37,14 @@ def simulate(
     Round-off never shows as negative people. A compartment that truly goes negative is returned
     as it is, with a `ModelWarning`.
     """
-    problem = checked_problem(model, initial, times, changes, pulses)
-    parameters, columns = problem.parameters(params), problem.equations.columns
+    problem = checked_problem(model, times, changes, pulses)
+    start, parameters = problem.start(initial), problem.parameters(params)
+    columns = problem.equations.columns
     shape = (len(problem.times), len(columns))
     check_fits(shape, "Ask for fewer times.")
     rows = np.empty(shape)
-    if not solved_compiled(problem, parameters, rows):
-        for caution in solve(problem, parameters, rows):
+    if not solved_compiled(problem, parameters, start, rows):
+        for caution in solve(problem, parameters, start, rows):
             warnings.warn(caution, ModelWarning, stacklevel=2)
     index = pd.Index(problem.times, name="t", copy=False)
     return pd.DataFrame(rows, index, _labels(columns).view(), copy=False)

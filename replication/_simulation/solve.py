@@ -8,9 +8,11 @@ from .problem import Problem
 from .run import COARSE_FLOOR, Run
 
 
-def solve(problem: Problem, parameters: list[float], rows: np.ndarray) -> list[str]:
+def solve(
+    problem: Problem, parameters: list[float], start: list[float], rows: np.ndarray
+) -> list[str]:
     """Fill `rows`, an array (time, column), and list anything to warn of."""
-    run = Run(problem, rows)
+    run = Run(problem, start, rows)
     for period in problem.periods(parameters):
         run.begin(period, period.during(parameters))
         if period.end == period.start:

@@ -35,11 +35,11 @@ STIFF = {"mu": 1e-3, "beta": 0.6, "a": 0.3, "c": 50, "sigma": 1e5, "gamma": 0.2,
 
 
 def assert_paths_agree(model, params, initial, times, pulses=None):
-    problem = checked_problem(model, initial, times, None, pulses)
-    parameters = problem.parameters(params)
-    plain, compiled = np.empty((2, len(times), len(problem.initial)))
-    assert not solve(problem, parameters, plain)
-    assert not solver.solve_sets(problem, np.array([parameters]), compiled[None]), "declined"
+    problem = checked_problem(model, times, None, pulses)
+    parameters, start = problem.parameters(params), problem.start(initial)
+    plain, compiled = np.empty((2, len(times), len(start)))
+    assert not solve(problem, parameters, start, plain)
+    assert not solver.solve_sets(problem, np.array([parameters]), np.array([start]), compiled[None])
     infected = problem.equations.infected
     assert_allclose(compiled[:, infected], plain[:, infected], rtol=1e-8)
     assert_allclose(compiled, plain, rtol=1e-8, atol=1e-16 * plain.max())

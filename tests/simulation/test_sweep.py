@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from replication import Flow, Model, ModelError, ModelWarning, simulate, sweep
+from replication import Flow, Model, ModelError, ModelWarning, Pulse, simulate, stratify, sweep
 from replication._simulation import choice
 from replication._simulation import sweep as _sweep
 
@@ -88,6 +88,41 @@ def test_one_warning_for_negative_sets():
 def test_a_failure_names_its_set():
     with pytest.raises(ModelError, match=r"In set 59 \(q = 1\): 'I' grows without bound"):
         sweep(GROWTH, {"r": 0, "m": 0, "q": [0] * 59 + [1]}, {"I": 1}, [0, 3])
+
+
+@pytest.mark.parametrize("sets", [3, 300])
+def test_a_start_for_each_set(sets):
+    r, start = np.linspace(-9, 2, sets), np.linspace(0, 5, sets)
+    halving = [Pulse("I", None, 0.5, 0)]
+    result = sweep(GROWTH, {"r": r, "m": 0, "q": 0}, {"I": start}, [0, 100], pulses=halving)
+    assert_allclose(result[:, 0, 0], start / 2)
+    assert_allclose(result[:, 1, 0], start / 2 * np.exp(100 * r), rtol=1e-6, atol=1e-320)
+
+
+def test_starts_by_group_and_from_an_earlier_sweep():
+    base = Model([Flow("I", None, "g*I"), Flow("S", "I", "S*I", True)], ["I"])
+    model = stratify(base, ["young", "old"], np.eye(2))
+    infected = [model.compartments.index(name) for name in model.infected]
+    starts = np.array([[1, 2], [3, 4], [5, 6]])
+    first = sweep(model, {"g": 1}, {"I": starts}, [0, 1])
+    last_rows = pd.DataFrame(first[:, -1], columns=model.compartments)
+    assert_allclose(sweep(model, {"g": 1}, last_rows, [1, 2])[:, -1, infected], starts * np.exp(-2))
+    assert_allclose(sweep(model, {"g": [0, 1]}, {"I": [1, 2]}, [0, 1])[0, -1, infected], [1, 2])
+
+
+@pytest.mark.parametrize(
+    ("initial", "cause"),
+    [
+        ({"I": [1, 2, 3]}, "'r' has 2, 'I' has 3"),
+        ({"I": [1, -2]}, r"In set 1 \(r = 1, I = -2\): .* negative"),
+        ({"I": [1, math.inf]}, "Entry 1 of 'I'"),
+        ({"i": [1, 2]}, "Did you mean 'I'"),
+        ([1, 2], "as a dict"),
+    ],
+)
+def test_bad_starts(initial, cause):
+    with pytest.raises(ModelError, match=cause):
+        sweep(GROWTH, {"r": [0, 1], "m": 0, "q": 0}, initial, [0, 1])
 
 
 def test_a_table_of_sets():

@@ -17,9 +17,14 @@ class Sampler:
     """Fills `result` run by run, from one stream of random numbers."""
 
     def __init__(
-        self, problem: Problem, parameters: list[float], seed: int, result: np.ndarray
+        self,
+        problem: Problem,
+        parameters: list[float],
+        start: list[float],
+        seed: int,
+        result: np.ndarray,
     ) -> None:
-        periods, columns = problem.periods(parameters), len(problem.initial)
+        periods, columns = problem.periods(parameters), len(start)
         settings = [period.during(parameters) for period in periods]
         pulses, shares, first_pulse = [], [], [0]
         for period, values in zip(periods, settings, strict=True):
@@ -44,7 +49,7 @@ class Sampler:
             np.array(first_pulse),
             np.random.Generator(np.random.PCG64(seed)),
             np.random.Generator(np.random.PCG64(seed).jumped()),  # pulses have their own stream
-            np.array(problem.initial),
+            np.array(start),
             problem.times,
             self._states,
             self._cursor,

@@ -46,29 +46,31 @@ class _Compiled:
 _compiled = lru_cache(maxsize=64)(_Compiled)
 
 
-def solve_sets(problem: Problem, table: np.ndarray, result: np.ndarray) -> list[int]:
+def solve_sets(
+    problem: Problem, table: np.ndarray, starts: np.ndarray, result: np.ndarray
+) -> list[int]:
     """Fill `result` for each row of parameters, and list the rows that it could not solve."""
-    clocks = np.full(len(table), problem.times[0])
+    states, clocks = starts.copy(), np.full(len(table), problem.times[0])
     cuts = [0, len(table)]
     if len(table) > 1:
         timing = table[:, problem.equations.timing]
         cuts[1:1] = np.flatnonzero((timing[1:] != timing[:-1]).any(axis=1)) + 1
     for first, last in pairwise(cuts):
+        alike = slice(first, last)
         try:
-            _solve_alike(problem, table[first:last], result[first:last], clocks[first:last])
+            _solve_alike(problem, table[alike], states[alike], result[alike], clocks[alike])
         except ModelError:  # the plain path will raise it again, for the right set
-            clocks[first:last] = np.nan
+            clocks[alike] = np.nan
     return np.isnan(clocks).nonzero()[0].tolist()  # type: ignore[no-any-return]
 
 
 def _solve_alike(
-    problem: Problem, table: np.ndarray, result: np.ndarray, clocks: np.ndarray
+    problem: Problem, table: np.ndarray, states: np.ndarray, result: np.ndarray, clocks: np.ndarray
 ) -> None:
     """Solve sets that share their periods and landmarks."""
-    equations, times, count = problem.equations, problem.times, len(problem.initial)
+    equations, times, count = problem.equations, problem.times, states.shape[1]
     code = _compiled(equations)
-    states, work = np.empty((len(table), count)), np.empty((stepper.WORK_ROWS + count + 1, count))
-    states[:] = problem.initial
+    work = np.empty((stepper.WORK_ROWS + count + 1, count))
     for start, end, changed, moves in problem.periods(table[0].tolist()):
         values = table.copy()
         for index, value in changed.items():
