@@ -11,8 +11,8 @@ from .._model.errors import ModelError, unknown_name
 from .._model.model import Model
 from .._model.values import Values, finite, spread
 from .algebra import TooSlow, in_time, tidy
-from .next_generation import r0
-from .pins import At
+from .next_generation import r0, r0_number
+from .pins import At, pins
 
 
 @overload
@@ -57,7 +57,7 @@ def _crossing(
     from scipy.optimize import brentq  # slow to import, and needed nowhere else in the core
 
     def excess(value: float) -> float:
-        return r0(model, {**params, name: value}, at) - 1
+        return r0_number(model, pins(model, at), {**params, name: value}) - 1
 
     low, high = (finite(end, "Each end of `between`") for end in between)
     trials = np.union1d(np.linspace(low, high, 17), 10 ** np.arange(-12, 12.5, 0.5))

@@ -1,9 +1,10 @@
 """The state at which a model rests when nobody is infected."""
 
 import math
+from collections.abc import Collection
 from contextlib import suppress
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -15,7 +16,7 @@ from .._model.latex import Named
 from .._model.model import Model
 from .._model.values import symbols
 from .algebra import in_time, is_undefined, tidy, with_positive_symbols
-from .floats import Floats
+from .floats import Floats, floats
 from .pins import At, NeedsAt, Pins, constant_rates, example, pins, sizes, tallies
 from .steady_states import NotIsolated, steady_states
 
@@ -61,8 +62,58 @@ def numeric_disease_free(model: Model, pinned: Pins, values: State) -> Rest:
     return rest
 
 
+def as_point(values: State) -> dict[str, float]:
+    """Exact values as floats, by name."""
+    return {symbol.name: float(value) for symbol, value in values.items()}
+
+
+def states_like(
+    rest: Rest, model: Model, pinned: Pins, params: dict[str, Any], varied: Collection[str]
+) -> tuple[dict[str, Any], np.ndarray]:
+    """The state for many sets, given the state for one, and which of the sets it is sure of.
+
+    Floats can say where the equations of rest are linear, or hold none of the `varied` parameters.
+    """
+    state: dict[str, Any] = as_point(rest.state)
+    is_sure = np.ones(np.broadcast_shapes(*map(np.shape, params.values())), dtype=bool)
+    equations = equations_of_rest(model, pinned)
+    if all(names_in(each).isdisjoint(varied) for each in equations):
+        return state, is_sure
+    moving = [name for name in model.compartments if name not in rest.unsettled]
+    if not moving or not _are_linear(equations, model):
+        return state, ~is_sure
+    system, found = floats(equations), np.zeros((len(moving), len(is_sure)))
+    state |= dict(zip(moving, found, strict=True))  # views, which follow `found`
+    slopes = np.nan_to_num(system.slopes(params | state, moving))
+    scale = np.abs(slopes).max(axis=2) + 1e-300
+    scaled = slopes / scale[..., None]
+    inverse = np.linalg.pinv(scaled)
+    with np.errstate(all="ignore"):
+        for _ in range(3):  # one step solves them, and the others mend its rounding
+            found -= np.einsum("kij,kj->ik", inverse, system.values(params | state) / scale)
+        found[np.abs(found) < 1e-25 * found.max(axis=0)] = 0
+        traffic = np.einsum("kij,jk->ki", np.abs(slopes), found)
+        is_sure &= (np.abs(system.values(params | state)) <= 1e-13 * traffic).all(axis=1)
+    return state, is_sure & (found >= 0).all(axis=0) & (np.linalg.cond(scaled) < 1e7)
+
+
+def equations_of_rest(model: Model, pinned: Pins) -> tuple[sp.Expr, ...]:
+    """The formulas that are 0 at the state: the derivatives, and then one for each size in `at`."""
+    odes, wanted = _without_infection(model, pinned)
+    ignored = tallies(model, pinned)
+    return (*(ode for name, ode in odes.items() if name not in ignored), *wanted)
+
+
 @lru_cache(maxsize=128)
-def without_infection(model: Model, pinned: Pins) -> tuple[dict[str, sp.Expr], list[sp.Expr]]:
+def _are_linear(equations: tuple[sp.Expr, ...], model: Model) -> bool:
+    with suppress(NonlinearError):
+        sp.linear_eq_to_matrix(equations, symbols(model.compartments))
+        return True
+    return False
+
+
+@lru_cache(maxsize=128)
+def _without_infection(model: Model, pinned: Pins) -> tuple[dict[str, sp.Expr], list[sp.Expr]]:
     """The derivatives when nobody is infected, and the formulas that `at` wants to be 0."""
     if crowded := [name for name, value in pinned if name in model.infected and value != 0]:
         raise ModelError(f"Nobody is infected in a disease-free state, so drop {listed(crowded)}.")
@@ -75,7 +126,7 @@ def without_infection(model: Model, pinned: Pins) -> tuple[dict[str, sp.Expr], l
 
 
 def _solve(model: Model, pinned: Pins, values: State) -> Rest:
-    general, wanted = without_infection(model, pinned)
+    general, wanted = _without_infection(model, pinned)
     # A tally stays out of the equations, and keeps any value that `at` gives it.
     known: State = {sp.Symbol(x): dict(pinned).get(x, sp.S.Zero) for x in tallies(model, pinned)}
     known = {x: write_out(value, values) for x, value in known.items()}

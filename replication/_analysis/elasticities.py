@@ -8,10 +8,10 @@ from .._model.errors import ModelError
 from .._model.latex import Named
 from .._model.model import Model
 from .._model.values import Values, exact_parameters
-from .disease_free import numeric_disease_free, without_infection
+from .disease_free import as_point, equations_of_rest, numeric_disease_free
 from .floats import Floats
-from .next_generation import as_point, linearised, spectral_radius
-from .pins import At, Pins, pins, tallies
+from .next_generation import linearised, spectral_radius
+from .pins import At, Pins, pins, sizes
 
 _STEP = 1e-5
 _MOVES = _STEP * np.array([[-1, -2], [1, 2]])  # two steps down, and two up
@@ -45,17 +45,17 @@ def _shifts(model: Model, pinned: Pins, point: dict[str, float], moving: list[st
     """
     if not moving:
         return np.zeros((len(model.parameters), 0))
-    odes, wanted = without_infection(model, pinned)
-    resting = [odes[name] for name in model.compartments if name not in tallies(model, pinned)]
-    slopes = Floats(resting + wanted).slopes(point, [*moving, *model.parameters])
+    equations = equations_of_rest(model, pinned)
+    resting = len(equations) - len(sizes(pinned))
+    slopes = Floats(equations).slopes(point, [*moving, *model.parameters])
     by_state = slopes[:, : len(moving)]
     by_parameter = slopes[:, len(moving) :] * [point[name] for name in model.parameters]
     scale = np.abs(by_state).max(axis=1, keepdims=True)
     scale[scale == 0] = 1
     by_state, by_parameter = by_state / scale, by_parameter / scale
     # A state that the parameters settle by themselves must be free to move with them.
-    if np.linalg.matrix_rank(by_state[: len(resting)], tol=1e-12) == len(moving):
-        by_state, by_parameter = by_state[: len(resting)], by_parameter[: len(resting)]
+    if np.linalg.matrix_rank(by_state[:resting], tol=1e-12) == len(moving):
+        by_state, by_parameter = by_state[:resting], by_parameter[:resting]
     shifts = np.linalg.lstsq(by_state, -by_parameter)[0]
     gaps = np.abs(by_state @ shifts + by_parameter).max(axis=0)
     for name, gap in zip(model.parameters, gaps, strict=True):

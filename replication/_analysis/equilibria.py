@@ -12,9 +12,8 @@ from .._model.latex import Named, latex
 from .._model.model import Model
 from .._model.values import Values, exact_parameters, symbols
 from .conservation import Law, conserved_sums, free_directions
-from .disease_free import State, numeric_disease_free
+from .disease_free import State, as_point, numeric_disease_free
 from .floats import floats
-from .next_generation import as_point
 from .pins import At, Pins, constant_rates, example, pins, sizes, tallies
 from .steady_states import steady_states
 

@@ -1,6 +1,7 @@
 """The next-generation matrix and the reproduction number."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any, overload
@@ -11,7 +12,7 @@ import sympy as sp
 from .._model.errors import ModelError
 from .._model.latex import aligned, latex
 from .._model.model import Model
-from .._model.values import Values, exact_parameters, symbols
+from .._model.values import Values, by_set, check_parameter_names, exact_parameters, spread, symbols
 from .algebra import (
     in_time,
     is_undefined,
@@ -19,11 +20,12 @@ from .algebra import (
     with_positive_symbols,
 )
 from .closed_form import NO_FORMULA, inverse, largest_eigenvalue
-from .disease_free import State, disease_free, numeric_disease_free
+from .disease_free import State, as_point, disease_free, numeric_disease_free, states_like
 from .floats import floats
 from .pins import At, Pins, constant_rates, pins
 
 _ROUNDING = 1e-13
+_ENTRIES = 20_000  # in all the Jacobians of a batch of sets, which bounds the memory
 _NO_SLOPE = (
     "The rates have no finite slope at the disease-free state. Either nobody is left in that "
     "state, as when births and deaths are unequal rates a head (then write the model in shares), "
@@ -81,17 +83,22 @@ def next_generation(model: Model, at: At = None) -> NextGeneration:
 def r0(model: Model, params: None = None, at: At = None) -> sp.Expr: ...
 @overload
 def r0(model: Model, params: Values, at: At = None) -> float: ...
-def r0(model: Model, params: Values | None = None, at: At = None) -> sp.Expr | float:
+@overload
+def r0(model: Model, params: Mapping[str, Any], at: At = None) -> Any: ...
+def r0(model: Model, params: Mapping[str, Any] | None = None, at: At = None) -> Any:
     """The reproduction number: a formula, or with `params` a float.
 
     The float needs no closed form. The formula takes every parameter to be positive.
-    `at` is as for `disease_free`.
+    Where some of `params` are equally long arrays, as in `sweep`, the result is an array with a
+    value for each set. `at` is as for `disease_free`.
     """
     if params is None:
         return next_generation(model, at).spectral_radius
-    pinned, values = pins(model, at), exact_parameters(model, params)
-    state = numeric_disease_free(model, pinned, values).state
-    return spectral_radius(*linearised(model, pinned, as_point(values | state)))
+    pinned, params = pins(model, at), spread(model, params)
+    check_parameter_names(model, params)
+    if columns := by_set(params):
+        return _for_each_set(model, pinned, dict(params), columns)
+    return r0_number(model, pinned, params)
 
 
 @lru_cache(maxsize=128)
@@ -108,9 +115,44 @@ def two_vectors(model: Model, pinned: Pins) -> tuple[tuple[sp.Expr, ...], tuple[
 # In numbers
 
 
-def as_point(values: State) -> dict[str, float]:
-    """Exact values as floats, by name."""
-    return {symbol.name: float(value) for symbol, value in values.items()}
+def r0_number(model: Model, pinned: Pins, params: Values) -> float:
+    """R0 for one set of values."""
+    values = exact_parameters(model, params)
+    state = numeric_disease_free(model, pinned, values).state
+    return float(spectral_radius(*linearised(model, pinned, as_point(values | state))))
+
+
+def _for_each_set(
+    model: Model, pinned: Pins, params: dict[str, Any], columns: dict[str, np.ndarray]
+) -> np.ndarray:
+    """Many sets at once in floats, and one at a time wherever floats leave a doubt."""
+
+    def one_set(k: int) -> dict[str, float]:
+        return params | {name: column[k] for name, column in columns.items()}
+
+    def alone(k: int) -> float:
+        try:
+            return r0_number(model, pinned, one_set(k))
+        except ModelError as error:
+            varied = ", ".join(f"{name} = {column[k]:g}" for name, column in columns.items())
+            raise type(error)(f"In set {k} ({varied}): {error}") from None
+
+    numbers = np.full(len(next(iter(columns.values()))), np.nan)
+    numbers[0] = alone(0)
+    values = exact_parameters(model, one_set(0))
+    rest = numeric_disease_free(model, pinned, values)
+    size = 1 + _ENTRIES // len(model.compartments) ** 2
+    for batch in np.split(np.arange(len(numbers)), range(size, len(numbers), size)):
+        point = as_point(values) | {name: column[batch] for name, column in columns.items()}
+        state, is_sure = states_like(rest, model, pinned, point, columns)
+        sure = {
+            name: np.broadcast_to(x, len(batch))[is_sure] for name, x in (point | state).items()
+        }
+        with suppress(ModelError):
+            numbers[batch[is_sure]] = spectral_radius(*linearised(model, pinned, sure))
+        for k in batch[np.isnan(numbers[batch])]:
+            numbers[k] = alone(k)
+    return numbers
 
 
 def linearised(model: Model, pinned: Pins, point: Mapping[str, Any]) -> list[np.ndarray]:
@@ -118,22 +160,22 @@ def linearised(model: Model, pinned: Pins, point: Mapping[str, Any]) -> list[np.
     return [floats(each).slopes(point, model.infected) for each in two_vectors(model, pinned)]
 
 
-def spectral_radius(F: np.ndarray, V: np.ndarray) -> float:
-    """R0, once F and V have passed the checks that give it a meaning."""
+def spectral_radius(F: np.ndarray, V: np.ndarray) -> Any:
+    """R0, once F and V have passed the checks that give it a meaning. They may be stacks."""
     if not (np.isfinite(F).all() and np.isfinite(V).all()):
         raise ModelError(_NO_SLOPE)
-    exits = np.abs(V).max(axis=1, keepdims=True)
+    exits = np.abs(V).max(axis=-1, keepdims=True)
     if (-_ROUNDING * exits > F).any():
         raise ModelError("A rate of new infections is negative. Check the signs and the values.")
     # Rescaling rows keeps a merely slow compartment from looking singular.
-    if not exits.all() or np.linalg.cond(V / exits) > 1e14:
+    if not exits.all() or (np.linalg.cond(V / exits) > 1e14).any():
         raise ModelError(_SINGULAR)
-    if np.linalg.eigvals(V).real.min() <= 0:
+    if (np.linalg.eigvals(V).real <= 0).any():
         raise ModelError(
             "Infection grows even without new infections, so R0 has no meaning. "
             "Check for a negative rate, or an infection that is not marked as one."
         )
-    return float(np.abs(np.linalg.eigvals(F @ np.linalg.inv(V))).max())
+    return np.abs(np.linalg.eigvals(F @ np.linalg.inv(V))).max(axis=-1)
 
 
 # In symbols

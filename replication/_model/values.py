@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence, Sized
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -135,6 +135,35 @@ def state_values(model: Model, state: Values, counts: Sequence[str] = ()) -> lis
         if value < 0:
             raise ModelError(f"The compartment {name!r} cannot hold a negative number ({value}).")
     return values
+
+
+def by_set(values: Mapping[str, Any], kind: str = "parameter") -> dict[str, np.ndarray]:
+    """Those of the values that are arrays, checked. Set k takes entry k of each."""
+    arrays = {
+        name: value
+        for name, value in values.items()
+        if isinstance(value, Sized) and not isinstance(value, str) and getattr(value, "ndim", True)
+    }
+    lengths = {len(value) for value in arrays.values()}
+    if len(lengths) > 1 or 0 in lengths:
+        found = ", ".join(f"{name!r} has {len(value)}" for name, value in arrays.items())
+        raise ModelError(
+            f"The arrays must be equally long and not empty, but {found}. "
+            "For every combination, use numpy.meshgrid and ravel."
+        )
+    return {name: _column(name, value, kind) for name, value in arrays.items()}
+
+
+def _column(name: str, value: Any, kind: str) -> np.ndarray:
+    try:
+        column = np.asarray(value)
+    except ValueError:
+        column = np.empty(0)
+    if column.shape != (len(value),):
+        raise ModelError(f"The {kind} {name!r} must be a number or a flat list of numbers.")
+    if column.dtype.kind in "biuf" and np.isfinite(column).all():
+        return np.asarray(column, dtype=float)
+    return np.array([finite(x, f"Entry {k} of {name!r}") for k, x in enumerate(column.tolist())])
 
 
 def _parameter(model: Model, name: str, value: Any) -> float:

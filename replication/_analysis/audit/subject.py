@@ -8,8 +8,8 @@ import sympy as sp
 from ..._model.errors import ModelError
 from ..._model.model import Model
 from ..._model.values import exact_parameters
-from ..disease_free import numeric_disease_free
-from ..next_generation import as_point, r0
+from ..disease_free import as_point, numeric_disease_free
+from ..next_generation import r0
 from ..pins import pins
 
 Outcome = tuple[bool | None, str]
