@@ -32,6 +32,7 @@ parts:
       - file: notebooks/your-own-paper
   - caption: Reference
     chapters:
+      - file: notebooks/textbook
       - file: book/teaching
       - file: book/notation
       - file: book/glossary

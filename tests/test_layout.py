@@ -7,6 +7,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 LAYERS = [
+    {"textbook"},  # imports nothing of ours, so that it can be copied alone
     {"_model"},
     {"_analysis", "_simulation", "_files"},
     {"claims", "plots", "show"},

@@ -113,7 +113,7 @@ def test_checks_are_folded(name):
         assert "True" not in [output.get("data", {}).get("text/plain") for output in cell.outputs]
 
 
-@pytest.mark.parametrize("name", sorted(NOTEBOOKS.keys() - {"index", "scorecard"}))
+@pytest.mark.parametrize("name", sorted(NOTEBOOKS.keys() - {"index", "scorecard", "textbook"}))
 def test_a_chapter_has_exercises_and_closing_questions(name):
     assert len(exercises(name)) >= 4
     assert sum("show.question(" in cell.source for cell in cells(name, "code")) in (3, 4)

@@ -1,0 +1,110 @@
+"""The plain methods agree with the engine, with which they share no code, and with closed forms."""
+
+import ast
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+import sympy as sp
+
+import replication as engine
+from replication import papers, textbook
+
+FILE = Path(textbook.__file__)
+S, I, R, N, beta, gamma = sp.symbols("S I R N beta gamma", positive=True)
+SIR = {S: -beta * S * I / N, I: beta * S * I / N - gamma * I, R: gamma * I}
+VALUES = {beta: 1, gamma: 0.25, N: 1000}
+
+each_paper = pytest.mark.parametrize("key", papers.KEYS)
+
+
+def by_symbol(values):
+    return {sp.Symbol(name): value for name, value in values.items()}
+
+
+@each_paper
+def test_the_steps_to_r0_are_the_engines(key):
+    model, params = papers.load(key).model, papers.load(key).params
+    odes, new = by_symbol(model.odes), by_symbol(model.new_infections)
+    steps = engine.next_generation(model)
+    plain = [
+        *textbook.disease_free(odes, new).values(),
+        *sp.flatten(textbook.next_generation(odes, new)),
+        textbook.r0(odes, new),
+    ]
+    full = [*engine.disease_free(model).values(), *steps.F, *steps.V, steps.spectral_radius]
+    assert [sp.cancel(a - b) for a, b in zip(plain, full, strict=True)] == [0] * len(full)
+    number = textbook.r0(odes, new, by_symbol(params))
+    assert number == pytest.approx(engine.r0(model, params), rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("key", "values"), [*((key, "params") for key in papers.KEYS), ("peter2018", "bistable")]
+)
+def test_the_equilibria_are_the_engines(key, values):
+    model, params = papers.load(key).model, getattr(papers.load(key), values)
+    found = textbook.equilibria(by_symbol(model.odes), by_symbol(params))
+    found.sort(key=lambda pair: pair[0][sp.Symbol(model.infected[-1])])
+    for (state, eigenvalues), full in zip(found, engine.equilibria(model, params), strict=True):
+        assert state == pytest.approx(by_symbol(full.state), rel=1e-8, abs=0)
+        # Their polynomial, since repeated eigenvalues have no one order.
+        assert np.poly(eigenvalues) == pytest.approx(np.poly(full.eigenvalues), rel=1e-7, abs=0)
+
+
+@each_paper
+def test_the_curves_are_the_engines(key):
+    paper, times = papers.load(key), np.linspace(0, 100, 51)
+    full = engine.simulate(paper.model, paper.params, paper.initial, times)
+    run = textbook.simulate(*map(by_symbol, (paper.model.odes, paper.params, paper.initial)), times)
+    for name in paper.model.compartments:
+        assert np.allclose(run[sp.Symbol(name)], full[name], rtol=0, atol=1e-7 * full[name].max())
+
+
+def test_a_closed_population_needs_its_size():
+    new = {I: beta * S * I / N}
+    assert textbook.r0(SIR, new, at={S: N, R: 0}) == beta / gamma
+    with pytest.raises(ValueError, match="`at`"):
+        textbook.r0(SIR, new)
+    with pytest.raises(ValueError, match="closed"):
+        textbook.equilibria(SIR, VALUES)
+
+
+def test_r0_is_the_largest_of_several_eigenvalues():
+    human, vector, a, b = sp.symbols("human vector a b", positive=True)
+    new = {human: a * vector, vector: b * human}
+    assert textbook.r0({x: new[x] - x for x in new}, new) == sp.sqrt(a * b)
+    new = {human: a * human, vector: b * vector}
+    assert textbook.r0({x: new[x] - x for x in new}, new) == sp.Max(a, b)
+
+
+def test_a_rate_may_depend_on_time():
+    run = textbook.simulate({I: sp.cos(sp.Symbol("t")) * I}, {}, {I: 1}, [0, 1, 5])
+    assert run[I] == pytest.approx(np.exp(np.sin([0, 1, 5])), rel=1e-8)
+
+
+def test_it_is_short_and_needs_only_three_libraries():
+    text = FILE.read_text("utf-8")
+    nodes = list(ast.walk(ast.parse(text)))
+    used = [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
+    used += [each.name for node in nodes if isinstance(node, ast.Import) for each in node.names]
+    libraries = {name.split(".")[0] for name in used} - sys.stdlib_module_names
+    assert libraries == {"numpy", "scipy", "sympy"}
+    assert len(text.splitlines()) <= 150
+
+
+def test_it_works_when_copied_alone(tmp_path):
+    shutil.copy(FILE, tmp_path)
+    (tmp_path / "sis.py").write_text(
+        "import sys\n"
+        "sys.modules['replication'] = None  # so that importing it fails\n"
+        "from sympy.abc import I, b\n"
+        "from textbook import equilibria, r0, simulate\n"
+        "odes = {I: b * (1 - I) * I - I}\n"
+        "print(r0(odes, {I: b * (1 - I) * I}), round(equilibria(odes, {b: 4})[0][0][I], 6))\n"
+        "print(simulate(odes, {b: 4}, {I: 0.01}, [0, 50])[I][-1].round(6))\n"
+    )
+    done = subprocess.run([sys.executable, "sis.py"], cwd=tmp_path, capture_output=True, text=True)
+    assert done.stdout.split() == ["b", "0.75", "0.75"], done.stderr
