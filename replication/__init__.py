@@ -1,12 +1,10 @@
 """Declare a compartmental model once, then analyse it, simulate it and check claims about it."""
 
 from ._analysis.audit.report import audit
-from ._analysis.branches import branches
-from ._analysis.critical_value import critical_value
 from ._analysis.disease_free import disease_free
-from ._analysis.elasticities import elasticities
-from ._analysis.equilibria import Equilibrium, equilibria
+from ._analysis.equilibria import Equilibrium, branches, equilibria
 from ._analysis.next_generation import NextGeneration, next_generation, r0
+from ._analysis.sensitivity import critical_value, elasticities
 from ._analysis.stability import (
     RouthHurwitz,
     derivative_along,

@@ -1,17 +1,20 @@
-"""Every equilibrium of a model at given values, with its stability."""
+"""Every equilibrium of a model with its stability, at given values or along a parameter."""
 
 import warnings
+from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import count, pairwise
 
 import numpy as np
+import pandas as pd
 import sympy as sp
 
-from .._model.errors import ModelError, ModelWarning, listed
+from .._model.errors import ModelError, ModelWarning, listed, unknown_name
 from .._model.formula import write_out
 from .._model.latex import Named, latex
 from .._model.model import Model
-from .._model.values import Values, exact_parameters, symbols
-from .conservation import Law, conserved_sums, free_directions
+from .._model.values import Values, exact_parameters, finite, spread, symbols
+from .algebra import Law, conserved_sums, free_directions
 from .disease_free import State, as_point, numeric_disease_free
 from .floats import floats
 from .pins import At, Pins, constant_rates, example, pins, sizes, tallies
@@ -19,7 +22,8 @@ from .steady_states import steady_states
 
 _FEW_COMPARTMENTS = 6
 _TOLERANCE = 1e-11
-STABILITY = {True: "stable", False: "unstable", None: "inconclusive"}
+_STABILITY = {True: "stable", False: "unstable", None: "inconclusive"}
+_HALVINGS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +47,7 @@ class Equilibrium:
 
     def __repr__(self) -> str:
         state = ", ".join(f"{name}={value:.6g}" for name, value in self.state.items())
-        return f"Equilibrium({state}: {STABILITY[self.stable]})"
+        return f"Equilibrium({state}: {_STABILITY[self.stable]})"
 
 
 class Equilibria(list[Equilibrium]):
@@ -56,7 +60,7 @@ class Equilibria(list[Equilibrium]):
         rows.append(["---"] * len(rows[0]))
         for each in self:
             growth = 0 if each.stable is None else each.eigenvalues[0].real
-            kind = f"{'Endemic' if each.endemic else 'Disease-free'}, {STABILITY[each.stable]}"
+            kind = f"{'Endemic' if each.endemic else 'Disease-free'}, {_STABILITY[each.stable]}"
             rows.append([kind, *(f"${latex(x, 5)}$" for x in (*each.state.values(), growth))])
         return "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
@@ -72,11 +76,11 @@ def equilibria(model: Model, params: Values, at: At = None) -> list[Equilibrium]
     """
     found, complete = find_equilibria(model, params, at)
     if not complete:
-        warn_of_search()
+        _warn_of_search()
     return found
 
 
-def warn_of_search() -> None:
+def _warn_of_search() -> None:
     """Say that the list may be short."""
     warnings.warn(
         "These equations could not be solved exactly, so the equilibria come from a numerical "
@@ -160,3 +164,66 @@ def _classified(model: Model, state: dict[str, float], matrix: np.ndarray) -> Eq
     fastest = max(np.abs(eigenvalues).max(), np.abs(np.diag(matrix)).max())
     stable = None if abs(growth) <= _TOLERANCE * fastest else bool(growth < 0)
     return Equilibrium(named, eigenvalues, stable, endemic)
+
+
+def branches(
+    model: Model, params: Values, name: str, values: Iterable[float], at: At = None
+) -> pd.DataFrame:
+    """The equilibria as parameter `name` runs through `values`, a row for each.
+
+    The index is (branch, stability, value) and the columns are the compartments.
+    Stability is "stable", "unstable" or "inconclusive". Values are added wherever equilibria
+    appear or change stability, so that the branches meet. `plots.bifurcation` draws the result.
+    """
+    if name not in model.parameters:
+        raise unknown_name(name, model.parameters, "parameter")
+    grid = sorted({finite(value, f"Each value of {name!r}") for value in values})
+    if len(grid) < 2:
+        raise ModelError(f"Give at least two different values of {name!r}.")
+    params = spread(model, params)
+    found: dict[float, list[Equilibrium]] = {}
+    exactly = True
+
+    def kinds(value: float) -> list[tuple[bool, bool | None]]:
+        nonlocal exactly
+        if value not in found:
+            found[value], exactly = find_equilibria(model, {**params, name: value}, at, exactly)
+        return [(each.endemic, each.stable) for each in found[value]]
+
+    def refine(low: float, high: float, halvings: int) -> None:
+        if kinds(low) != kinds(high) and halvings:
+            refine(low, (low + high) / 2, halvings - 1)
+            refine((low + high) / 2, high, halvings - 1)
+
+    for low, high in pairwise(grid):
+        refine(low, high, _HALVINGS)
+    if not exactly:
+        _warn_of_search()
+    return _linked(model, name, dict(sorted(found.items())))
+
+
+def _linked(model: Model, name: str, found: dict[float, list[Equilibrium]]) -> pd.DataFrame:
+    """Join each equilibrium to the nearest of its kind at the value before."""
+    numbers = count()
+    previous: dict[int, Equilibrium] = {}
+    rows: dict[tuple[int, str, float], list[float]] = {}
+    for value, points in found.items():
+        pairs = [(_distance(a, b), k, b) for k, a in previous.items() for b in points]
+        current: dict[int, Equilibrium] = {}
+        for distance, number, point in sorted(pairs, key=lambda pair: pair[0]):
+            if distance < np.inf and number not in current and point not in current.values():
+                current[number] = point
+        current |= {next(numbers): point for point in points if point not in current.values()}
+        rows |= {
+            (k, _STABILITY[p.stable], value): list(p.state.values()) for k, p in current.items()
+        }
+        previous = current
+    index = pd.MultiIndex.from_tuples(rows, names=["branch", "stability", name])
+    return pd.DataFrame(list(rows.values()), index, list(model.compartments))
+
+
+def _distance(a: Equilibrium, b: Equilibrium) -> float:
+    if (a.endemic, a.stable) != (b.endemic, b.stable):
+        return np.inf
+    x, y = (np.array(list(each.state.values())) for each in (a, b))
+    return float(np.nansum(np.abs(x - y) / np.maximum(x + y, 1e-300)))

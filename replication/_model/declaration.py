@@ -6,10 +6,8 @@ from functools import lru_cache
 import sympy as sp
 
 from .errors import ModelError, listed, unknown_name
-from .expression import size, step
-from .formula import Formula, formula, names_in
-from .from_sympy import as_text_allows
-from .names import as_spelt, check_name
+from .expression import as_spelt, check_name, size, step
+from .formula import Formula, as_text_allows, formula, names_in
 
 # A force of infection over 32 groups has about 300 parts, and the whole model about 10,000.
 _MOST_IN_A_RATE = 10_000

@@ -1,12 +1,15 @@
-"""What a formula may be built from, and how large it may grow."""
+"""What a formula may be built from, what its names may be, and how large it may grow."""
 
 import math
-from collections.abc import Callable
+import unicodedata
+from collections.abc import Callable, Collection
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
+
+from .errors import ModelError
 
 TIME = sp.Symbol("t")
 
@@ -125,3 +128,20 @@ def _check_number(number: sp.Expr) -> None:
         raise ValueError("a number in it is too large")
     if complex(number).imag:
         raise ValueError("it is not a real number")
+
+
+def check_name(name: object, kind: str) -> None:
+    """Refuse what a formula could not mention."""
+    if not (isinstance(name, str) and name.isidentifier() and name.replace("_", "a").isalnum()):
+        raise ModelError(f"{name!r} cannot name a {kind}. Use letters, digits and underscores.")
+    if name == "t":
+        raise ModelError(f"'t' is time, so it cannot name a {kind}.")
+
+
+def as_spelt(given: Any, known: Collection[str]) -> Any:
+    """The mapping with its keys spelt as in `known`, since Python turns dict(ϵ=1) into {"ε": 1}."""
+    unusual = [name for name in known if not name.isascii()]
+    if not unusual or not hasattr(given, "keys"):
+        return given
+    spelling = {unicodedata.normalize("NFKC", name): name for name in unusual if name not in given}
+    return {key if key in known else spelling.get(key, key): given[key] for key in given.keys()}  # noqa: SIM118

@@ -1,10 +1,10 @@
-"""Text to SymPy. A formula is parsed, never run as code, so every name is a plain symbol."""
+"""Text to SymPy, or advice on how to mend it. A formula is parsed, never run as code."""
 
+import math
 import re
 
 import sympy as sp
 
-from . import advice
 from .expression import FUNCTIONS, checked, power
 
 NAME = re.compile(r"[^\W\d]\w*")
@@ -15,6 +15,46 @@ _LIBRARIES = ("np", "numpy", "math", "sp", "sympy")
 _TYPESET = str.maketrans("−–×·⋅∙∗÷∕", "--*****//", "\u200b\u2061\ufeff") | {0x2062: "*"}
 _DEEPEST = 40
 _LONGEST = 1_000_000
+SWITCHING = (
+    "For a rate that falls from beta to 0.1 at t = 30, write (beta + (0.1 - beta)*step(t - 30)) "
+    'in its formula, or pass changes={30: {"beta": 0.1}} to the run'
+)
+_AVAILABLE = f"The functions are {', '.join(FUNCTIONS)}"
+_REWRITES = {
+    "heaviside": "write step(x), which is 0 below zero and 1 from zero on",
+    "piecewise": SWITCHING,
+    "where": SWITCHING,
+    "ifelse": SWITCHING,
+    "sign": "for a switch in time, write (2*step(x) - 1)",
+    "floor": "for a switch in time use step(x), and for repeated ones `changes`",
+    "mod": "for a rate that repeats, use sin or cos, or a switch such as step(sin(w*t))",
+    "pow": "write (x)^(y)",
+    "power": "write (x)^(y)",
+    "log10": "write (log(x)/log(10))",
+    "log2": "write (log(x)/log(2))",
+    "tan": "write (sin(x)/cos(x))",
+    "sinh": "write ((exp(x) - exp(-x))/2)",
+    "cosh": "write ((exp(x) + exp(-x))/2)",
+    "minimum": "write min(x, y)",
+    "maximum": "write max(x, y)",
+}
+# Common names of parameters are left out, since gamma(1 - p) is a product.
+_OTHER_FUNCTIONS = {*dir(math), "arctan", "arcsin", "arccos", "ceiling", "round", "sum"} - {
+    *("e", "pi", "tau", "gamma", "inf")
+}
+_MARKS = {
+    "[]{}": "use round brackets",
+    "=": "give only the right-hand side of an equation",
+    "%": "write a percentage as a fraction, such as 0.05",
+    ",": "write decimals with a point, and thousands with no mark",
+    "'′": "a name cannot have a prime",
+    "|": "write abs(x) for |x|",
+    "√": "write sqrt(x)",
+    "\\$": "write plain text such as beta*S*I, not LaTeX",
+}
+
+
+# Advice. Each mend must work as written.
 
 
 def parse(text: str) -> sp.Expr:
@@ -49,7 +89,7 @@ class _Parser:
         if not found and wanted:
             raise ValueError(f"a {wanted!r} is missing")
         if found != wanted:
-            raise ValueError(advice.unexpected(found, self.text))
+            raise ValueError(_unexpected(found, self.text))
 
     def sum(self) -> sp.Expr:
         terms = [self.product()]
@@ -89,7 +129,7 @@ class _Parser:
                 raise ValueError(f"{token} is out of range")
             return checked(sp.Rational(token))
         if not token.isidentifier():
-            raise ValueError(advice.unexpected(token, self.text))
+            raise ValueError(_unexpected(token, self.text))
         if token in _LIBRARIES and self.take("."):
             return self.from_library(self.pop())
         return self.call(token) if self.take("(") else sp.Symbol(token)
@@ -104,7 +144,7 @@ class _Parser:
     def call(self, name: str) -> sp.Expr:
         if name not in FUNCTIONS:
             inside = "".join(reversed(self.tokens)).partition(")")[0]
-            raise ValueError(advice.not_a_function(name, inside))
+            raise ValueError(not_a_function(name, inside))
         function, count = FUNCTIONS[name]
         arguments = [self.sum()]
         while self.take(","):
@@ -113,3 +153,56 @@ class _Parser:
         if len(arguments) != count:
             raise ValueError(f"{name} takes {count} argument(s), not {len(arguments)}")
         return checked(function(*arguments))
+
+
+def _unexpected(token: str, text: str) -> str:
+    """Why the parser stopped at this token of the text."""
+    if re.search(r"[<>≤≥]|\bif\b.*\belse\b", text):
+        return f"a formula cannot hold a condition. {SWITCHING}"
+    if re.search("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]", token):
+        return f"unexpected {token!r}; write a power with ^, as in x^2"
+    if re.search("[₀-₉]", token):
+        return f"unexpected {token!r}; write a subscript on the line, as in R0 or R_0"
+    for marks, mend in _MARKS.items():
+        if token in marks:
+            return f"unexpected {token!r}; {mend}"
+    if re.search(r"\d \d{3}\b", text) and token[0].isdigit():
+        return f"unexpected {token!r}; write a number without spaces"
+    if bare := re.search(rf"\b({'|'.join(FUNCTIONS)})\s+{re.escape(token)}", text):
+        return f"unexpected {token!r}; a function needs brackets, as in {bare[1]}({token})"
+    if token == "(" or token[0].isalnum():
+        return f"unexpected {token!r}; write * to multiply"
+    return f"unexpected {token!r}"
+
+
+def not_a_function(name: str, inside: str = "", is_known: bool = False) -> str:
+    """Why `name(inside)` cannot be read."""
+    problem, plain = f"{name!r} is not a function", name.lower()
+    if plain in FUNCTIONS:
+        return f"{problem}; write {plain} in small letters"
+    if plain in _REWRITES:
+        return f"{problem} that a formula can use. {_capitalised(_REWRITES[plain])}"
+    if is_known or plain in _OTHER_FUNCTIONS:
+        return f"{problem} that a formula can use. {_AVAILABLE}"
+    if inside == "t":
+        return (
+            f"drop the (t) from {name}(t), and from every compartment. If {name} is a rate that "
+            f"varies with time, also give its formula in `where`"
+        )
+    if inside == "0":
+        return f"{name}(0) cannot be read. Make that starting value a parameter, such as {name}0"
+    if re.search(r"\bt\b", inside):
+        return (
+            f"{problem}. A switch in time is written step({inside}), and a delay cannot be "
+            "written: pass people through extra compartments instead"
+        )
+    if re.fullmatch(r"[\w,]+", inside):
+        return (
+            f"{problem}. If it stands for one, write {name} alone and give its formula in `where`"
+            f". If it is a factor, write {name}*({inside})"
+        )
+    return f"{problem}; write {name}*(...) to multiply. {_AVAILABLE}"
+
+
+def _capitalised(sentence: str) -> str:
+    return sentence[0].upper() + sentence[1:]

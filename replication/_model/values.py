@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from .advice import SWITCHING
 from .errors import ModelError, listed, unknown_name
+from .expression import as_spelt
 from .formula import Formula, exact, formula
 from .model import Groups, Model
-from .names import as_spelt
+from .parser import SWITCHING
 
 Values = Mapping[str, float]
 

@@ -4,7 +4,7 @@ import pytest
 from textbook import ROSS_MACDONALD, SEIR, TWO_STRAINS, open_sir
 
 from replication import Flow, Model, ModelError, formula, papers, stratify
-from replication._analysis.conservation import conserved_sums
+from replication._analysis.algebra import conserved_sums
 from replication._model.arrows import arrows, implied_arrows
 from replication.claims import is_zero
 
@@ -46,7 +46,7 @@ def test_arrows_always_add_up_to_the_equations():
 
 
 def test_a_product_of_many_brackets_is_not_multiplied_out(monkeypatch):
-    monkeypatch.setattr("replication._analysis.conservation.SECONDS", 0.2)
+    monkeypatch.setattr("replication._analysis.algebra.SECONDS", 0.2)
     rate = "*".join(f"(a{k} + S + I)" for k in range(20))
     model = Model([Flow("S", "I", f"S*{rate}", True)], ["I"])
     assert [arrow[:2] for arrow in implied_arrows(model)] == [("S", "I")]

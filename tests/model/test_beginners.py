@@ -21,8 +21,8 @@ from replication import (
     simulate,
     stratify,
 )
-from replication._model.advice import SWITCHING
 from replication._model.model import count_rates
+from replication._model.parser import SWITCHING
 from replication._model.pulse import checked_pulses
 
 t, S, I, b = sp.symbols("t S I b")

@@ -7,7 +7,7 @@ import sympy as sp
 from ..._model.arrows import Arrow, implied_arrows
 from ..._model.formula import names_in
 from ..._model.model import Model
-from ..conservation import conserved_sums
+from ..algebra import conserved_sums
 from ..pins import tallies
 from .subject import Outcome, Subject, some
 

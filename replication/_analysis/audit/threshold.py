@@ -10,10 +10,10 @@ from ..._model.formula import names_in
 from ..._model.model import Model
 from ..._simulation.simulate import simulate
 from ..algebra import TooSlow
-from ..elasticities import elasticities
 from ..equilibria import Equilibrium, find_equilibria
 from ..next_generation import linearised, r0
 from ..pins import NeedsAt, constant_rates, pins
+from ..sensitivity import elasticities
 from .subject import Outcome, Subject, some
 
 _EITHER_SIDE = (0.8, 1.25)
