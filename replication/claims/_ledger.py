@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 
 from .._model.errors import ModelError, listed
 from ._checks import VERDICTS, Finding
@@ -37,7 +38,8 @@ class Result:
 class _Entry:
     check: _Check
     main: bool
-    labels: dict[str, str]  # the fields of the result that are known before the check runs
+    part_of: str
+    result: Callable[..., Result]  # takes the fields of a finding
 
 
 class Claims:
@@ -78,19 +80,14 @@ class Claims:
         """
         if main and (ours or part_of):
             raise ModelError("A main conclusion cannot be our own result, or part of a claim.")
-        labels = {
-            "locator": locator,
-            "statement": statement,
-            "cause": cause,
-            "origin": "ours" if ours else "paper",
-            "rests_on": rests_on,
-            "part_of": part_of,
-        }
+        origin = "ours" if ours else "paper"
+        unchecked = partial(Result, cause=cause, origin=origin, rests_on=rests_on, part_of=part_of)
 
         def register(check: _Check) -> _Check:
             if not check.__name__.isidentifier():
                 raise ModelError("A claim takes its id from its function, so write it with def.")
-            self._checks[check.__name__] = _Entry(check, main, labels)
+            result = partial(unchecked, self.paper, check.__name__, locator, statement)
+            self._checks[check.__name__] = _Entry(check, main, part_of, result)
             self._results.pop(check.__name__, None)
             return check
 
@@ -102,13 +99,13 @@ class Claims:
             raise ModelError(f"There is no claim {id!r}. The claims are: {listed(self._checks)}.")
         if id not in self._results:
             entry = self._checks[id]
-            whole = entry.labels["part_of"]
-            if whole and (whole not in self._checks or self._checks[whole].labels["part_of"]):
-                raise ModelError(f"{id!r} is part of {whole!r}, which is not a listed claim.")
+            whole = self._checks.get(entry.part_of)
+            if entry.part_of and (not whole or whole.part_of):
+                raise ModelError(f"{id!r} is part of {entry.part_of!r}, which is no listed claim.")
             finding = entry.check()
             if not isinstance(finding, Finding):
                 raise ModelError(f"The claim {id!r} must return a check, such as same_formula().")
-            result = Result(self.paper, id, **entry.labels, **asdict(finding))
+            result = entry.result(**asdict(finding))
             adverse = result.verdict in ("corrected", "refuted")
             self._results[id] = result if adverse else replace(result, cause="")
         return self._results[id]

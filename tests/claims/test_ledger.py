@@ -53,7 +53,7 @@ def test_a_part_needs_a_listed_claim_to_be_counted_through(claims, whole):
     def stray():
         return same_digits("1", 1)
 
-    with pytest.raises(ModelError, match="not a listed claim"):
+    with pytest.raises(ModelError, match="no listed claim"):
         claims.counts()
 
 

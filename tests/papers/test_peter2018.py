@@ -15,14 +15,18 @@ from replication.claims import is_zero
 from replication.papers import peter2018 as paper
 
 VERDICTS = {
-    "reinfection_term": "undetermined",
+    "reinfection_term": "corrected",
     "unique_solution": "reproduced",
-    "partial_derivatives": "undetermined",
+    "partial_derivatives": "corrected",
     "nobody_negative": "reproduced",
     "population_bound": "corrected",
     "free_state": "reproduced",
     "endemic_state": "reproduced",
+    "endemic_infectious": "reproduced",
     "endemic_rest": "undetermined",
+    "endemic_recovered": "undetermined",
+    "jacobian_without_disease": "undetermined",
+    "first_denominator": "undetermined",
     "jacobians": "undetermined",
     "force_of_infection": "corrected",
     "figure_curves": "undetermined",
@@ -35,7 +39,7 @@ VERDICTS = {
     "basic_number": "undetermined",
     "ratio": "reproduced",
     "vaccination_always_helps": "refuted",
-    "critical_rate": "undetermined",
+    "critical_rate": "corrected",
     "critical_rate_in_r0": "undetermined",
     "critical_rate_eliminates": "refuted",
     "persistence": "reproduced",
@@ -46,7 +50,11 @@ VERDICTS = {
 
 def test_verdicts():
     assert {result.id: result.verdict for result in paper.claims.results()} == VERDICTS
-    assert paper.claims.result("critical_rate").computed.endswith("the formula is right.")
+
+
+def test_the_critical_rate_is_right_without_its_stray_letter():
+    mended = formula(paper.printed["varphi_c"].replace("varphi*", ""), paper.abbreviations)
+    assert is_zero(mended - critical_value(paper.model, "varphi"))
 
 
 def test_reproduction_numbers_and_critical_rate():
@@ -85,6 +93,9 @@ def test_every_adverse_verdict_has_a_cause_and_a_refutation_speaks_of_the_publis
     for result in paper.claims.results():
         assert bool(result.cause) == (result.verdict in ("corrected", "refuted")), result.id
         assert result.verdict != "refuted" or "published values" in result.computed
+        assert bool(result.rests_on) == (
+            result.verdict == "refuted" or result.id == "vaccination_prevents_spread"
+        )
     assert [x.verdict for x in paper.claims.conclusions()] == ["reproduced", "refuted"]
 
 

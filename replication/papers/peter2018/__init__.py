@@ -6,11 +6,20 @@ below 1 at `bistable`, through reinfection, and at `short_latency`, through deat
 vaccination raises Rv above 1.
 """
 
-from . import _claims_model, _claims_threshold  # noqa: F401 - they add the claims
+from ._claims import claims
 from ._explorer import explorer
-from ._ledger import claims
-from ._model import backfiring, bistable, initial, model, params, short_latency, table, variants
-from ._printed import abbreviations, printed
+from ._model import (
+    abbreviations,
+    backfiring,
+    bistable,
+    initial,
+    model,
+    params,
+    printed,
+    short_latency,
+    table,
+    variants,
+)
 
 label = "Peter et al. 2018"
 

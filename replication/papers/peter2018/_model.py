@@ -1,4 +1,4 @@
-"""The paper's system and its table, as we read them, and the values of our examples."""
+"""The paper's system, table and formulas, as we read them, and the values of our examples."""
 
 from ... import Flow, Model
 from .._records import Parameter, Variant, values_for
@@ -40,6 +40,28 @@ table = {
 }
 params = values_for(model, table)
 
+abbreviations = {
+    "K": "mu + rho + d",
+    "c0": "(1 - alpha)*mu + omega",
+    "c1": "((1 - alpha1)*mu + omega)*delta2*r + (1 - phi)*omega*mu",
+    "N_0": "Lambda/mu",
+}
+
+# We close the brackets that our copy leaves open.
+printed = {
+    "Rv": (
+        "beta*Lambda*(mu*(mu + r)*c0 + varphi*c1)/(mu*N_0*(mu + r)*(mu + omega)*(mu + varphi)*K)"
+    ),
+    "Rv/R0": "(mu*(mu + r)*c0 + varphi*c1)/((mu + r)*(mu + varphi)*c0)",
+    "det": (
+        "beta*Lambda*(mu*(mu + r)*c0 + varphi*c1) - mu*N_0*(mu + r)*(mu + omega)*(mu + varphi)*K"
+    ),
+    "varphi_c": "(mu**2*N_0*(mu + r)*(mu + omega)*K - beta*Lambda*mu*(mu + r)*c0)/(beta*Lambda*"
+    "(((1 - alpha1)*mu + omega)*delta2*varphi*r + (1 - phi)*omega*mu)"
+    " - mu*N_0*(mu + r)*(mu + omega)*K)",
+    "lambda": "0.096",
+}
+
 # The rest is ours. The paper gives no start.
 initial = {"S": 1000.0, "V": 0.0, "E": 0.0, "I": 50.0, "R": 0.0}
 bistable = params | {"beta": 0.7, "delta1": 0.5}
@@ -47,3 +69,12 @@ short_latency = params | {"beta": 0.5, "omega": 36.5}
 backfiring = params | {"beta": 0.9, "alpha": 1.0}
 
 variants = {"model": Variant(model, params, initial)}
+
+# A class's weight is its relative risk, times the gain in its chance of becoming infectious.
+WEIGHTS = {
+    "q": "omega/(mu + omega)",
+    "w_S": "1 - alpha + alpha*q",
+    "w_V": "(1 - phi)*q",
+    "w_E": "delta1*(1 - q)",
+    "w_R": "delta2*(1 - alpha1 + alpha1*q)",
+}
