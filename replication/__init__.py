@@ -24,8 +24,7 @@ from ._model.model import Flow, Model
 from ._model.pulse import Pulse
 from ._model.values import evaluate
 from ._simulation.sample import sample
-from ._simulation.simulate import simulate
-from ._simulation.sweep import sweep
+from ._simulation.simulate import simulate, sweep
 
 __all__ = [
     "Equilibrium",

@@ -1,5 +1,5 @@
 """Running a model: `simulate`, `sweep` and `sample`.
 
-To follow one run, read simulate.py, `periods` in schedule.py, solve.py and lsoda.py. The folder
-compiled/ does the same work faster, and choice.py says when.
+To follow one run, read simulate.py, `periods` in schedule.py, solve.py and run.py. The folder
+compiled/ does the same work faster, and simulate.py says when.
 """

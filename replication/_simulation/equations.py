@@ -8,8 +8,7 @@ import sympy as sp
 
 from .._model.formula import TIME, names_in
 from .._model.model import Model, count_rates, flow_rates
-from .jumps import jump_times
-from .landmarks import as_line, find_landmarks, landmark_times
+from .landmarks import as_line, find_landmarks, jump_times, landmark_times
 from .python import as_python
 from .tape import Recorder, Tape
 
@@ -30,7 +29,7 @@ class Equations:
         self.infected = [model.compartments.index(name) for name in model.infected]
         self.formulas = [*model.odes.values(), *count_rates(model).values()]
         self.formulas += [sp.S.Zero] * len(pulse_counts)
-        self.effort = 0  # how many slopes SciPy has asked for so far
+        self.effort = 0.0  # how many slopes SciPy has asked for so far
 
         rates = [*self.formulas, *flow_rates(model)]
         zeros, angles, self.steps, self.drifts = find_landmarks(rates, model.compartments)

@@ -1,19 +1,32 @@
 """The arguments that `simulate`, `sweep` and `sample` share, checked and put in order."""
 
-from collections.abc import Iterable, Mapping
+import datetime
+import math
+import os
+import re
+import warnings
+from bisect import bisect_left
+from collections.abc import Iterable, Mapping, Sequence, Sized
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from .._model.errors import ModelError
+from .._model.errors import ModelError, ModelWarning
 from .._model.model import Model
 from .._model.pulse import Pulse, Pulses, checked_pulses
 from .._model.values import Values, check_names, finite, parameter_values, spread, state_values
 from .equations import Equations, equations_of
-from .moves import Move, moves_by_time
-from .schedule import Changes, Period, checked_times, periods
+from .schedule import Move, Period, periods
+
+Changes = Mapping[float, Values]
 
 _FEWEST_STEPS = 200
+_ASSUMED_MEMORY = 8 * 2**30  # where the system does not say
+_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
 class Problem(NamedTuple):
@@ -59,28 +72,115 @@ def checked_problem(
     """The problem, or an error that says which argument is at fault."""
     fitted = Pulses((), (), ()) if pulses is None else checked_pulses(model, pulses)
     equations = equations_of(model, fitted.parameters, fitted.counts)
-    return Problem(
-        model,
-        equations,
-        checked_times(model, times),
-        {} if changes is None else _checked_changes(model, changes, fitted.parameters),
-        moves_by_time(equations, fitted.pulses),
-    )
+    outputs = checked_times(model, times)
+    moves: dict[float, list[Move]] = {}
+    for pulse in fitted.pulses:
+        move, due = Move(pulse, equations), [_snapped(time, outputs) for time in pulse.times]
+        for time in due:
+            moves.setdefault(time, []).append(move)
+        if due and not any(outputs[0] <= time <= outputs[-1] for time in due):
+            warnings.warn(
+                f"The pulse from {pulse.source!r} at t = {due[0]:g} never acts in this run, which "
+                f"goes from {outputs[0]:g} to {outputs[-1]:g}. Are both in the same unit of time?",
+                ModelWarning,
+                stacklevel=3,
+            )
+    new_values: dict[float, dict[int, float]] = {}
+    pulse_times = sorted(moves)
+    for time, values in checked_changes(model, changes, fitted.parameters).items():
+        by_position = {equations.names.index(name): value for name, value in values.items()}
+        new_values.setdefault(_snapped(time, pulse_times), {}).update(by_position)
+    return Problem(model, equations, outputs, new_values, moves)
 
 
-def _checked_changes(
-    model: Model, changes: Changes, extra: tuple[str, ...]
-) -> dict[float, dict[int, float]]:
-    if not isinstance(changes, Mapping):
+def _snapped(time: float, marks: Sequence[float] | np.ndarray) -> float:
+    """The time, or the one of the sorted `marks` that differs from it only by round-off."""
+    after = bisect_left(marks, time)
+    for mark in marks[max(after - 1, 0) : after + 1][::-1]:
+        if abs(mark - time) <= 1e-13 * max(abs(time), abs(marks[0])):
+            return float(mark)
+    return time
+
+
+def checked_changes(model: Model, changes: Any, extra: tuple[str, ...]) -> Changes:
+    """The changes in order of time. `extra` names the parameters that only pulses use."""
+    if not isinstance(changes, Mapping | None):
         raise ModelError(
             f'`changes` must map times to parameters, as in {{50: {{"v": 0.1}}}}, not {changes!r}.'
         )
-    names, checked = model.parameters + extra, {}
-    for key, given in changes.items():
+    checked = {}
+    for key, given in (changes or {}).items():
         time, values = finite(key, "A time in `changes`"), spread(model, given, extra)
-        check_names(values, names, "parameter")
+        check_names(values, model.parameters + extra, "parameter")
         checked[time] = {
-            names.index(name): finite(value, f"{name!r} in `changes` at t = {time:g}")
+            name: finite(value, f"{name!r} in `changes` at t = {time:g}")
             for name, value in values.items()
         }
-    return checked
+    return dict(sorted(checked.items()))
+
+
+def checked_times(model: Model, times: Any) -> np.ndarray:
+    """The output times as a new array of floats."""
+    example = "such as range(101) or numpy.linspace(0, 100, 201)"
+    try:
+        count = len(times) if isinstance(times, Sized) else 0
+    except (TypeError, OverflowError):
+        count = 0
+    check_fits((count, len(model.compartments)), "Ask for fewer times.")
+    try:
+        if isinstance(times, range):  # NumPy would list it first, in five times the memory
+            given = np.fromiter(times, float, count)
+        else:
+            given = np.asarray(times) if count else np.empty(0)
+        values = given.astype(float) if given.dtype.kind in "iufO" else np.empty(0)
+    except (TypeError, ValueError, OverflowError):
+        values = np.empty(0)
+    if values.ndim != 1 or not values.size:
+        if count and (advice := _advice_on_dates(times)):
+            raise ModelError(f"`times` must be numbers in the time unit of the rates. {advice}")
+        raise ModelError(f"`times` must be a list of numbers, {example}, not {times!r:.80}.")
+    if not np.isfinite(values).all():
+        raise ModelError(f"`times` must be finite, but holds {values[~np.isfinite(values)][0]}.")
+    if (backward := values[1:] <= values[:-1]).any():
+        at = backward.argmax()
+        raise ModelError(f"`times` must increase, but {values[at + 1]:g} follows {values[at]:g}.")
+    return values
+
+
+def _advice_on_dates(times: Any) -> str:
+    first = next(iter(times), None) if isinstance(times, Iterable) else None
+    in_days = '/ pandas.Timedelta("1D")'
+    if isinstance(first, datetime.timedelta | np.timedelta64):
+        return f"For rates per day, pass pandas.to_timedelta(times) {in_days}."
+    if isinstance(first, pd.Period):
+        dates = "pandas.PeriodIndex(times).to_timestamp()"
+    elif isinstance(first, datetime.date | np.datetime64) or re.match(r"\d{4}-\d\d", str(first)):
+        dates = "pandas.DatetimeIndex(times)"
+    else:
+        return ""
+    return (
+        f"For rates per day, set dates = {dates} and pass (dates - dates[0]) {in_days}. "
+        "Afterwards, run.set_axis(dates) puts the dates back."
+    )
+
+
+def check_fits(shape: tuple[int, ...], mend: str) -> None:
+    """Refuse an array of 8-byte numbers that takes over a quarter of the memory."""
+    size, limit = 8 * math.prod(shape), _memory() // 4
+    if size > limit:
+        raise ModelError(
+            f"The result would hold {' x '.join(f'{n:,}' for n in shape)} numbers, which is "
+            f"{size // 10**6:,} MB. The limit is a quarter of this machine's memory, "
+            f"{limit // 10**6:,} MB. {mend}"
+        )
+
+
+@cache
+def _memory() -> int:
+    memory = _ASSUMED_MEMORY
+    with suppress(AttributeError, ValueError, OSError):
+        memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    for path in _CONTAINER_LIMITS:
+        with suppress(ValueError, OSError):
+            memory = min(memory, int(Path(path).read_text()))
+    return memory

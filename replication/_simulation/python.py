@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import mpmath
+import sympy as sp
 
-from .tape import Node, Tape
+from .tape import Node, Recorder, Tape
 
 Function = Callable[[float, Sequence[float], Sequence[float]], list[float]]
 
@@ -41,6 +42,13 @@ def as_python(tape: Tape, outputs: Sequence[Node]) -> Function:
     namespace = dict(_NAMES)
     exec(source, namespace)
     return namespace["function"]  # type: ignore[no-any-return]
+
+
+@lru_cache(maxsize=1024)
+def function_of(formulas: tuple[sp.Expr, ...], *names: tuple[Any, ...]) -> Function:
+    """The same from formulas, where `names` are the state, parameters and switches."""
+    recorder = Recorder(Tape(), *names)
+    return as_python(recorder.tape, list(map(recorder.record, formulas)))
 
 
 @cache

@@ -13,11 +13,8 @@ from .._model.pulse import Pulse
 from .._model.values import Values
 from .equations import Equations
 from .landmarks import find_landmarks
-from .memory import check_fits
-from .problem import checked_problem
-from .progress import progress
+from .problem import Changes, check_fits, checked_problem
 from .python import as_python
-from .schedule import Changes
 
 _MOST_PEOPLE = 10**15
 
@@ -48,16 +45,11 @@ def sample(
     shape = (runs, len(problem.times), len(start))
     check_fits(shape, "Ask for fewer runs or fewer times.")
 
-    from .compiled.sampler import BadRate, Sampler  # Numba is slow to load
+    from .compiled.gillespie import fill  # Numba is slow to load
 
     result = np.empty(shape, dtype=np.int64)
-    sampler = Sampler(problem, parameters, start, seed, result)
-    batch = math.ceil(runs / 100)
-    try:
-        for first in progress(range(0, runs, batch), "Sampling"):
-            sampler.finish(min(first + batch, runs))
-    except BadRate as stop:
-        raise _bad_rate(problem.equations, *stop.args) from None
+    if stop := fill(problem, parameters, start, seed, result):
+        raise _bad_rate(problem.equations, *stop)
     return result
 
 

@@ -1,22 +1,46 @@
-"""Checking the times of a run, and cutting it into periods in which nothing sudden happens."""
+"""Cutting a run into periods in which nothing sudden happens, with the pulses between them."""
 
-import datetime
-import re
-from collections.abc import Iterable, Mapping, Sequence, Sized
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from .._model.errors import ModelError
-from .._model.model import Model
-from .._model.values import Values
+from .._model.pulse import Pulse
 from .equations import Equations
-from .memory import check_fits
-from .moves import Move
+from .python import function_of
 
-Changes = Mapping[float, Values]
+
+class Move:
+    """A pulse by position: a share leaves the column `source`, and each of `gains` grows by it."""
+
+    def __init__(self, pulse: Pulse, equations: Equations) -> None:
+        self.pulse, self.source = pulse, equations.columns.index(pulse.source)
+        self.gains = [equations.columns.index(name) for name in (pulse.target, pulse.count) if name]
+        self._share = function_of((pulse.share,), (), equations.names)
+
+    def share(self, parameters: Sequence[float], time: float) -> float:
+        share = float(self._share(time, (), parameters)[0])
+        if not 0 <= share <= 1:
+            raise ModelError(
+                f"The pulse from {self.pulse.source!r} at t = {time:g} has the share "
+                f"{self.pulse.share} = {share:g}, but a share must lie between 0 and 1. "
+                "For 80%, write 0.8."
+            )
+        return share
+
+    def logs_after(
+        self, share: float, values: list[float], logs: dict[int, float], infected: list[int]
+    ) -> dict[int, float]:
+        """The logarithms of the infected, since it may move too few for a float to hold."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            after = dict(enumerate(np.log(values))) | logs
+            moved = after[self.source] + np.log(share)
+            after[self.source] += np.log1p(-share)
+            for column in self.gains:
+                after[column] = np.logaddexp(after[column], moved)
+        return {column: float(after[column]) for column in infected if after[column] > -np.inf}
 
 
 class Period(NamedTuple):
@@ -62,48 +86,3 @@ def periods(
 
 def _updated(parameters: list[float], changed: dict[int, float]) -> list[float]:
     return [changed.get(index, value) for index, value in enumerate(parameters)]
-
-
-def checked_times(model: Model, times: Any) -> np.ndarray:
-    """The output times as a new array of floats."""
-    example = "such as range(101) or numpy.linspace(0, 100, 201)"
-    try:
-        count = len(times) if isinstance(times, Sized) else 0
-    except (TypeError, OverflowError):
-        count = 0
-    check_fits((count, len(model.compartments)), "Ask for fewer times.")
-    try:
-        if isinstance(times, range):  # NumPy would list it first, in five times the memory
-            given = np.fromiter(times, float, count)
-        else:
-            given = np.asarray(times) if count else np.empty(0)
-        values = given.astype(float) if given.dtype.kind in "iufO" else np.empty(0)
-    except (TypeError, ValueError, OverflowError):
-        values = np.empty(0)
-    if values.ndim != 1 or not values.size:
-        if count and (advice := _advice_on_dates(times)):
-            raise ModelError(f"`times` must be numbers in the time unit of the rates. {advice}")
-        raise ModelError(f"`times` must be a list of numbers, {example}, not {times!r:.80}.")
-    if not np.isfinite(values).all():
-        raise ModelError(f"`times` must be finite, but holds {values[~np.isfinite(values)][0]}.")
-    if (backward := values[1:] <= values[:-1]).any():
-        at = backward.argmax()
-        raise ModelError(f"`times` must increase, but {values[at + 1]:g} follows {values[at]:g}.")
-    return values
-
-
-def _advice_on_dates(times: Any) -> str:
-    first = next(iter(times), None) if isinstance(times, Iterable) else None
-    in_days = '/ pandas.Timedelta("1D")'
-    if isinstance(first, datetime.timedelta | np.timedelta64):
-        return f"For rates per day, pass pandas.to_timedelta(times) {in_days}."
-    if isinstance(first, pd.Period):
-        dates = "pandas.PeriodIndex(times).to_timestamp()"
-    elif isinstance(first, datetime.date | np.datetime64) or re.match(r"\d{4}-\d\d", str(first)):
-        dates = "pandas.DatetimeIndex(times)"
-    else:
-        return ""
-    return (
-        f"For rates per day, set dates = {dates} and pass (dates - dates[0]) {in_days}. "
-        "Afterwards, run.set_axis(dates) puts the dates back."
-    )

@@ -1,22 +1,31 @@
-"""One run of a model's ODEs."""
+"""Runs of a model's ODEs, one or many, and the choice between the plain and the compiled path."""
 
+import math
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
+from operator import length_hint
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._model.errors import ModelWarning
+from .._model.errors import ModelError, ModelWarning
 from .._model.model import Model
 from .._model.pulse import Pulse
-from .._model.values import Values
-from .choice import solved_compiled
-from .memory import check_fits
-from .problem import checked_problem
-from .schedule import Changes
+from .._model.values import Values, by_set, check_names, check_parameter_names, spread
+from .equations import Equations
+from .problem import Changes, Problem, check_fits, checked_problem
+from .progress import progress
 from .solve import solve
+
+# Both are in evaluations of the slopes. A model that has had this much work will usually have
+# much more, as in a fit or behind a slider.
+_WORTH_COMPILING = 50_000
+_SETTING_UP_A_RUN = 1_000
+_BATCH = 128
+
+_labels = lru_cache(maxsize=256)(pd.Index)  # slow enough to matter beside a short solve
 
 
 def simulate(
@@ -39,17 +48,92 @@ def simulate(
     """
     problem = checked_problem(model, times, changes, pulses)
     start, parameters = problem.start(initial), problem.parameters(params)
-    columns = problem.equations.columns
-    shape = (len(problem.times), len(columns))
+    shape = (len(problem.times), len(start))
     check_fits(shape, "Ask for fewer times.")
     rows = np.empty(shape)
-    if not solved_compiled(problem, parameters, start, rows):
+    compiles = _is_worth_compiling(problem.equations, runs=1)
+    if not compiles or _unsolved(problem, np.array([parameters]), np.array([start]), rows[None]):
         for caution in solve(problem, parameters, start, rows):
             warnings.warn(caution, ModelWarning, stacklevel=2)
     index = pd.Index(problem.times, name="t", copy=False)
-    return pd.DataFrame(rows, index, _labels(columns).view(), copy=False)
+    return pd.DataFrame(rows, index, _labels(problem.equations.columns).view(), copy=False)
 
 
-@lru_cache(maxsize=256)
-def _labels(names: tuple[str, ...]) -> pd.Index:
-    return pd.Index(names)  # slow enough to matter beside a short solve
+def sweep(
+    model: Model,
+    params: Mapping[str, Any],
+    initial: Mapping[str, Any],
+    times: Any,
+    changes: Changes | None = None,
+    pulses: Iterable[Pulse] | None = None,
+) -> np.ndarray:
+    """Solve the ODEs for many sets of values: an array (set, time, compartment or count).
+
+    Some values of `params` or `initial` are equally long arrays, and set k takes entry k of each.
+    A value by group varies if it has the shape (sets, groups). The rest is as in `simulate`. Each
+    set is solved to its own accuracy, whatever the others need.
+    """
+    problem = checked_problem(model, times, changes, pulses)
+    equations = problem.equations
+    initial = spread(model, initial, problem.counts)
+    check_names(initial, equations.columns, "compartment")
+    params = spread(model, params, problem.pulse_parameters)
+    check_parameter_names(model, params, problem.pulse_parameters)
+    given = {**params, **initial}
+    sets = max([1, *map(length_hint, given.values())])
+    shape = (sets, len(problem.times), len(equations.columns))
+    check_fits(shape, "Ask for fewer sets or fewer times.")
+    varied = by_set(given, "value of")
+
+    def in_set(index: int, error: ModelError) -> ModelError:
+        values = ", ".join(f"{name} = {column[index]:g}" for name, column in varied.items())
+        return ModelError(f"In set {index} ({values}): {error}") if varied else error
+
+    def fixed(values: Mapping[str, Any]) -> Values:
+        return {name: 0 if name in varied else value for name, value in values.items()}
+
+    def table(row: list[float], names: tuple[str, ...], first: int) -> np.ndarray:
+        rows = np.tile(row, (min(batch, sets - first), 1))
+        for name in varied.keys() & names:
+            rows[:, names.index(name)] = varied[name][first : first + batch]
+        return rows
+
+    parameters, start = problem.parameters(fixed(params)), problem.start(fixed(initial))
+    result = np.empty(shape)
+    compiles = _is_worth_compiling(equations, sets)
+    batch = _BATCH if compiles else 1
+    cautions: dict[int, list[str]] = {}
+    for first in progress(range(0, sets, batch), "Sweeping"):
+        rows = result[first : first + batch]
+        values = table(parameters, equations.names, first)
+        starts = table(start, equations.columns, first)
+        for k in _unsolved(problem, values, starts, rows) if compiles else [0]:
+            try:
+                checked = problem.start(dict(zip(equations.columns, starts[k], strict=True)))
+                if found := solve(problem, values[k].tolist(), checked, rows[k]):
+                    cautions[first + k] = found
+            except ModelError as error:
+                raise in_set(first + k, error) from None
+    for index, found in list(cautions.items())[:1]:
+        others = f" and {len(cautions) - 1} more" if len(cautions) > 1 else ""
+        warnings.warn(f"In set {index}{others}: {' '.join(found)}", ModelWarning, stacklevel=2)
+    return result
+
+
+def _is_worth_compiling(equations: Equations, runs: int) -> bool:
+    """Add these runs to the model's effort. The rule reads no clock, so it is repeatable."""
+    equations.effort += runs * _SETTING_UP_A_RUN
+    return equations.effort >= _WORTH_COMPILING
+
+
+def _unsolved(
+    problem: Problem, table: np.ndarray, starts: np.ndarray, result: np.ndarray
+) -> list[int]:
+    """Fill `result` by the compiled path, and list the sets that it leaves to the plain one."""
+    try:
+        from .compiled.solver import solve_sets  # Numba is slow to load
+
+        return solve_sets(problem, table, starts, result)
+    except Exception:  # whatever is wrong with Numba or LLVM, SciPy can still answer
+        problem.equations.effort = -math.inf  # so that later calls do not try again
+        return list(range(len(table)))

@@ -2,11 +2,11 @@ import math
 
 import pytest
 
-from replication._simulation import choice
+from replication._simulation import simulate
 
 
 @pytest.fixture(params=["plain", "compiled"])
 def path(request, monkeypatch):
     """Run the test on each of the two paths, whatever has run before."""
-    monkeypatch.setattr(choice, "_WORTH_COMPILING", math.inf if request.param == "plain" else 0)
+    monkeypatch.setattr(simulate, "_WORTH_COMPILING", math.inf if request.param == "plain" else 0)
     return request.param

@@ -11,7 +11,6 @@ from numpy.testing import assert_allclose
 
 from replication import Flow, Model, Pulse, formula, stratify
 from replication._simulation.compiled import solver
-from replication._simulation.compiled.cancelling import may_cancel
 from replication._simulation.compiled.jacobian import gradients
 from replication._simulation.equations import equations_of
 from replication._simulation.problem import checked_problem
@@ -64,7 +63,7 @@ def test_the_paths_agree_to_eight_digits(seed):
 )
 def test_which_rates_may_lose_a_rare_infection(rate, cancels):
     model = Model([Flow("S", "I", rate), Flow("I", "R", "I")], ["I"])
-    assert may_cancel(equations_of(model, (), ())) == cancels
+    assert solver.may_cancel(equations_of(model, (), ())) == cancels
 
 
 def test_a_stiff_model_in_groups():

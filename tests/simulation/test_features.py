@@ -1,6 +1,7 @@
 """Switches, counts, pulses and groups, in `simulate`, `sweep` and `sample`."""
 
 import math
+from functools import partial
 
 import numpy as np
 import pytest
@@ -8,7 +9,17 @@ import sympy as sp
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from replication import Flow, Model, ModelError, Pulse, sample, simulate, stratify, sweep
+from replication import (
+    Flow,
+    Model,
+    ModelError,
+    ModelWarning,
+    Pulse,
+    sample,
+    simulate,
+    stratify,
+    sweep,
+)
 
 pytestmark = pytest.mark.usefixtures("path")
 
@@ -116,9 +127,28 @@ def test_pulses_act_in_order_and_follow_changes():
     pulses = [Pulse("S", "V", "p", [-1, 0, 2, 3], "doses"), Pulse("V", None, 0.5, 2)]
     run = simulate(model, {"p": 0.5}, {"S": 16}, range(4), {3: {"p": 1}}, pulses)
     assert run.to_dict("list") == {"S": [8, 8, 4, 0], "V": [8, 8, 6, 10], "doses": [8, 8, 12, 16]}
-    assert simulate(model, {"p": 0.5}, {"S": 16}, [0], pulses=pulses)["S"][0] == 8
+    assert simulate(model, {"p": 0.5}, {"S": 16}, [0], pulses=pulses[:1])["S"][0] == 8
     with pytest.raises(ModelError, match=r"In set 1 .* share p = 80"):
-        sweep(model, {"p": [0.8, 80]}, {"S": 1}, [0, 1], pulses=pulses)
+        sweep(model, {"p": [0.8, 80]}, {"S": 1}, [0, 2], pulses=pulses)
+
+
+@pytest.mark.parametrize("times", [np.linspace(0, 0.3, 4), np.arange(4) * 0.1, [0, 0.1, 0.2, 0.3]])
+@pytest.mark.parametrize("due", [np.arange(1, 4) * 0.1, np.linspace(0, 0.3, 4)[1:]])
+def test_times_that_differ_by_round_off_are_one_time(times, due):
+    model, pulses = Model([Flow("S", "R", 0)], []), [Pulse("S", "R", "p", due)]
+    run = simulate(model, {"p": 0.5}, {"S": 1000}, times, pulses=pulses)
+    assert list(run["R"]) == [0, 500, 750, 875]
+    arguments = (model, {"p": 0}, {"S": 1000}, times)
+    changes = {3 * 0.1: {"p": 1}}
+    assert list(sweep(*arguments, changes, pulses)[0, :, 1]) == [0, 0, 0, 1000]
+    assert list(sample(*arguments, 1, 1, changes, pulses)[0, :, 1]) == [0, 0, 0, 1000]
+
+
+@pytest.mark.parametrize("run", [simulate, sweep, partial(sample, runs=1, seed=1)])
+def test_a_pulse_outside_the_run_is_warned_of(run):
+    with pytest.warns(ModelWarning, match="'S' at t = 365 never acts.* 0 to 2") as caught:
+        run(sir(), RATES, START, range(3), pulses=[Pulse("S", "R", 0.5, [365, 730])])
+    assert caught[0].filename == __file__
 
 
 def test_a_pulse_moves_an_infection_too_rare_for_floats():

@@ -5,7 +5,7 @@ import pytest
 from scipy import linalg, stats
 
 from replication import Flow, Model, ModelError, sample, simulate, stratify
-from replication._simulation.compiled import events, sampler
+from replication._simulation.compiled import events, gillespie
 
 SIR = Model(
     [Flow("S", "I", "beta*S*I/N", infection=True), Flow("I", "R", "I")], ["I"], {"N": "S + I + R"}
@@ -79,7 +79,7 @@ def test_the_stream_is_numpys_and_is_pinned():
 def test_runs_do_not_depend_on_how_they_are_asked_for(monkeypatch):
     arguments = (SIR, {"beta": 3}, {"S": 50, "I": 2})
     many = sample(*arguments, range(7), 300, 8)
-    monkeypatch.setattr(sampler, "_EVENTS_BETWEEN_PAUSES", 7)
+    monkeypatch.setattr(gillespie, "_EVENTS_BETWEEN_PAUSES", 7)
     assert (sample(*arguments, [0, 3, 6], 10, 8) == many[:10, ::3]).all()
     assert (sample(*arguments, range(7), 10, 9) != many[:10]).any()
     assert sample(*arguments, [4], 2, 8).tolist() == [[[50, 2, 0]]] * 2
@@ -91,7 +91,7 @@ def test_many_flows_are_chosen_as_few_are(monkeypatch):
     arguments = (model, {"beta": 0.5}, {"S": 30, "I": 1}, range(9), 20, 1)
     by_tree = sample(*arguments)
     monkeypatch.setattr(events, "_FEW", 99)
-    monkeypatch.setattr(sampler, "next_event", events.next_event.__wrapped__)
+    monkeypatch.setattr(gillespie, "event_function", events.event_function.__wrapped__)
     assert (sample(*arguments) == by_tree).all()
     monkeypatch.setattr(events, "_FEW", 0)
     with pytest.raises(ModelError, match="Nobody is left"):

@@ -7,8 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from replication import Flow, Model, ModelError, ModelWarning, Pulse, simulate, stratify, sweep
-from replication._simulation import choice
-from replication._simulation import sweep as _sweep
+from replication._simulation import simulate as runs
 
 SEIR = Model(
     [
@@ -27,13 +26,13 @@ GROWTH = Model.from_odes({"I": "r*I + m + q*I^2"}, ["I"], {})
 @pytest.fixture
 def handed_over(monkeypatch):
     """The parameter sets that the compiled method left to LSODA."""
-    sets, solve = [], _sweep.solve
+    sets, solve = [], runs.solve
 
     def spy(problem, parameters, *rest):
         sets.append(parameters)
         return solve(problem, parameters, *rest)
 
-    monkeypatch.setattr(_sweep, "solve", spy)
+    monkeypatch.setattr(runs, "solve", spy)
     return sets
 
 
@@ -52,7 +51,7 @@ def test_one_stiff_set_among_easy_ones(size, handed_over, monkeypatch):
     initial, times = {"S": size, "I": size * 1e-6}, np.linspace(0, 3000, 101)
     result = sweep(SEIR, {"beta": beta, "sigma": sigma, "mu": 1e-4}, initial, times)
     assert not handed_over
-    monkeypatch.setattr(choice, "_WORTH_COMPILING", math.inf)
+    monkeypatch.setattr(runs, "_WORTH_COMPILING", math.inf)
     for k in range(2, 60, 5):
         alone = simulate(SEIR, {"beta": beta[k], "sigma": sigma[k], "mu": 1e-4}, initial, times)
         assert_allclose(result[k], alone, rtol=1e-7)

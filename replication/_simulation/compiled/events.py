@@ -20,7 +20,7 @@ _FEW = 24  # flows
 
 
 @lru_cache(maxsize=64)
-def next_event(equations: Equations, has_negative_parameter: bool) -> tuple[Native, np.ndarray]:
+def event_function(equations: Equations, has_negative_parameter: bool) -> tuple[Native, np.ndarray]:
     """A function that takes a uniform draw in place of the time, and a table that goes with it.
 
     Among few flows the table is empty, and the function gives the new state, the total rate, the

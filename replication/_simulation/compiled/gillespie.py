@@ -1,25 +1,57 @@
 """Gillespie's direct method, compiled."""
 
+import math
+
 import numpy as np
 
+from ..problem import Problem
+from ..progress import progress
+from .events import event_function
 from .native import call, inlined, kernel
 
 RUN, ROW, PERIOD, TIME, IS_OVER = range(5)  # the entries of a cursor
+_EVENTS_BETWEEN_PAUSES = 2**15  # Ctrl-C is heard only in a pause
+
+
+def fill(
+    problem: Problem, parameters: list[float], start: list[float], seed: int, result: np.ndarray
+) -> tuple[list[float], list[float]] | None:
+    """Fill `result` run by run. If a rate is bad, stop and give the state and parameters there."""
+    periods, columns, runs = problem.periods(parameters), len(start), len(result)
+    settings = np.array([period.during(parameters) for period in periods])
+    pulses, shares, first_pulse = [], [], [0]
+    for period, values in zip(periods, settings.tolist(), strict=True):
+        for move in period.moves:
+            # An absent target or count gets the spare place after the columns.
+            pulses.append([move.source, *move.gains, columns, columns][:3])
+            shares.append(move.share(values, period.start))
+        first_pulse.append(len(pulses))
+    cuts = np.array([periods[0].start] + [period.end for period in periods])
+    campaigns = np.array(pulses, np.int64).reshape(-1, 3), np.array(shares), np.array(first_pulse)
+    # Pulses have a stream of random numbers to themselves.
+    streams = np.random.PCG64(seed), np.random.PCG64(seed).jumped()
+    chance = tuple(map(np.random.Generator, streams))
+
+    next_event, flows = event_function(problem.equations, bool((settings < 0).any()))
+    plan = next_event.address, flows, cuts, settings, np.array(start), problem.times
+    states, cursor = np.zeros((2, columns + 3 + len(flows))), np.zeros(5)
+    cursor[[PERIOD, IS_OVER]] = -1, True
+    batch = math.ceil(runs / 100)
+    for first in progress(range(0, runs, batch), "Sampling"):
+        while cursor[RUN] < min(first + batch, runs):
+            if not advance(
+                plan, campaigns, *chance, states, cursor, result, _EVENTS_BETWEEN_PAUSES
+            ):
+                return states[0].tolist(), settings[int(cursor[PERIOD])].tolist()
+    return None
 
 
 @kernel
 def advance(
-    next_event: int,
-    flows: np.ndarray,
-    cuts: np.ndarray,
-    settings: np.ndarray,
-    pulses: np.ndarray,
-    shares: np.ndarray,
-    first_pulse: np.ndarray,
+    plan: tuple,
+    campaigns: tuple,
     for_events: np.random.Generator,
     for_pulses: np.random.Generator,
-    initial: np.ndarray,
-    times: np.ndarray,
     states: np.ndarray,
     cursor: np.ndarray,
     result: np.ndarray,
@@ -29,9 +61,10 @@ def advance(
 
     `cursor` and the first of the two `states` say where to resume. Period k runs from `cuts[k]`
     with the parameters `settings[k]`, and opens with the pulses from `first_pulse[k]` on. A row of
-    `pulses` holds the places of a source, a target and a count. `next_event` and `flows` come from
-    events.py.
+    `pulses` holds the places of a source, a target and a count.
     """
+    next_event, flows, cuts, settings, initial, times = plan
+    pulses, shares, first_pulse = campaigns
     run, row, period = int(cursor[RUN]), int(cursor[ROW]), int(cursor[PERIOD])
     now, is_over, is_sound = cursor[TIME], cursor[IS_OVER] > 0, True
     runs, rows, columns = result.shape

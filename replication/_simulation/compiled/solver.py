@@ -2,6 +2,7 @@
 
 from functools import lru_cache
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -11,12 +12,14 @@ from ..problem import Problem
 from ..run import FLOOR
 from ..tape import Tape
 from . import stepper
-from .cancelling import may_cancel
 from .jacobian import gradients
 from .native import Native
 
 _OPERATIONS_BETWEEN_PAUSES = 10**9  # Ctrl-C is heard only in a pause
 _MOST_STEPS_BETWEEN_PAUSES = 500_000
+
+# What a part of a rate does as infection dies out.
+_UNMOVED, _VANISHES, _LEVELS_OFF, _MAY_CANCEL = range(4)
 
 
 class _Compiled:
@@ -51,6 +54,7 @@ def solve_sets(
 ) -> list[int]:
     """Fill `result` for each row of parameters, and list the rows that it could not solve."""
     states, clocks = starts.copy(), np.full(len(table), problem.times[0])
+    clocks[starts.min(axis=1) < 0] = np.nan  # round-off or a mistake, for the plain path to judge
     cuts = [0, len(table)]
     if len(table) > 1:
         timing = table[:, problem.equations.timing]
@@ -105,3 +109,30 @@ def _solve_alike(
                 code.stiff_cost,
                 code.budget,
             )
+
+
+def may_cancel(equations: Equations) -> bool:
+    """Whether the slope of an infected compartment could be lost in round-off, as (1 + I)^2 - 1 is.
+
+    The plain path measures such a loss and warns of it, so a rare infection is then left to it.
+    """
+
+    def apply(name: str, *kinds: Any) -> int:
+        if name in ("number", "time", "parameter", "state"):
+            return _VANISHES if name == "state" and kinds[0] in equations.infected else _UNMOVED
+        if name in ("add", "sub") and _LEVELS_OFF in kinds and _VANISHES not in kinds:
+            return _MAY_CANCEL
+        if name == "log" and kinds[0] != _UNMOVED:
+            return _MAY_CANCEL
+        if name in ("mul", "gate", "min") and _VANISHES in kinds:
+            return _VANISHES
+        if name in ("div", "pow", "expm1", "sin", "tanh") and kinds[0] == _VANISHES:
+            return _VANISHES
+        if name in ("add", "sub", "max") and set(kinds) == {_VANISHES}:
+            return _VANISHES
+        if set(kinds) == {_UNMOVED}:
+            return _UNMOVED
+        return max(_LEVELS_OFF, *(kinds[:1] if name == "div" else kinds))  # type: ignore[no-any-return]
+
+    slopes = [equations.slopes[column] for column in equations.infected]
+    return _MAY_CANCEL in equations.tape.replay(slopes, apply)

@@ -26,8 +26,7 @@ from ..._model.values import (
     state_values,
     symbols,
 )
-from ..._simulation.memory import check_fits
-from ..._simulation.schedule import checked_times
+from ..._simulation.problem import check_fits, checked_times
 
 _HIGHEST_DEGREE = 200
 _TOLERANCE = 1e-11
