@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from replication import equilibria, evaluate, formula, jacobian, r0, simulate
+from replication import derivative_along, equilibria, evaluate, formula, jacobian, r0, simulate
 from replication.claims import is_positive, is_zero
 from replication.papers import oke2019 as paper
 from replication.papers.oke2019 import _claims_model, _claims_stability
@@ -29,6 +29,7 @@ VERDICTS = {
     "disease_free_jacobian": "corrected",
     "inequalities": "corrected",
     "disease_free_local_stability": "corrected",
+    "disease_free_instability": "corrected",
     "susceptible_bound": "corrected",
     "disease_free_global_stability": "corrected",
     "endemic_jacobian": "corrected",
@@ -39,8 +40,11 @@ VERDICTS = {
     "chain_rule": "reproduced",
     "steady_identities": "reproduced",
     "infected_identity": "corrected",
+    "recovered_identity": "reproduced",
+    "vaccinated_identity": "reproduced",
     "product_identity": "reproduced",
     "ratio_identities": "corrected",
+    "vaccinated_ratio": "corrected",
     "lyapunov_sign": "corrected",
     "endemic_global_stability": "corrected",
     "local_threshold": "reproduced",
@@ -90,6 +94,31 @@ def test_every_reading_is_below_one_while_the_disease_persists():
     assert r0(paper.model, paper.params) == pytest.approx(1.2168154)
     end = simulate(paper.model, paper.params, paper.initial, [0, 1000]).iloc[-1]
     assert list(end) == pytest.approx([2505, 498.382715, 170.254965, 1163.827434])
+
+
+@pytest.mark.parametrize(("how", "r"), [("as printed", 0.075), ("bracket restored", 0.119)])
+def test_within_the_range_of_figure_2_the_printed_number_is_above_one_and_the_disease_ends(how, r):
+    values = paper.params | {"r": r}
+    [state] = equilibria(paper.model, values)
+    assert evaluate(paper.readings[how], values) > 1 and state.stable
+    assert simulate(paper.model, values, state.state | {"I": 100}, [0, 5000])["I"][5000] < 1e-6
+
+
+def test_each_theorem_that_we_correct_says_that_it_rests_on_our_lambda():
+    theorems = [
+        x for x in paper.claims.results() if x.locator.startswith(("Theorem 3", "Theorem 4"))
+    ]
+    marks = [x.rests_on for x in theorems if x.origin == "paper"]
+    assert marks == [f"a constant λ = {paper.params['lambda']}"] * 5
+
+
+def test_equation_37_has_exactly_the_wrong_sign_where_only_s_is_moved():
+    rest = equilibria(paper.model, paper.params)[-1].state
+    at = paper.params | rest | {f"{x}_e": rest[x] for x in rest} | {"S": rest["S"] / 2}
+    theirs = evaluate("(S - S_e)/S_e*((mu + rho)*(S - S_e) + lambda*(S*I - S_e*I_e))", at)
+    assert evaluate(derivative_along(paper.model, paper.printed["(31)"]), at) == pytest.approx(
+        -theirs
+    )
 
 
 def test_the_kindest_reading_is_always_too_small():

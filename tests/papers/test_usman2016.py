@@ -3,9 +3,10 @@ import pytest
 
 from replication import critical_value, equilibria, evaluate, simulate
 from replication.papers import usman2016 as paper
+from replication.papers.usman2016 import _claims_tables
 
 VERDICTS = {
-    "incidence": "corrected",
+    "incidence": "undetermined",
     "proportions": "corrected",
     "invariant_region": "reproduced",
     "total_tends_to_one": "corrected",
@@ -16,8 +17,9 @@ VERDICTS = {
     "exact_threshold": "reproduced",
     "disease_free_jacobian": "reproduced",
     "disease_free_polynomial": "reproduced",
-    "disease_free_local_stability": "corrected",
-    "endemic_jacobian": "corrected",
+    "disease_free_local_stability": "reproduced",
+    "unstable_otherwise": "corrected",
+    "endemic_jacobian": "undetermined",
     "endemic_polynomial": "reproduced",
     "endemic_local_stability": "reproduced",
     "routh_hurwitz_step": "corrected",
@@ -28,16 +30,21 @@ VERDICTS = {
     "second_lyapunov_result": "corrected",
     "endemic_global_stability": "reproduced",
     "slopes_of_rv": "reproduced",
+    "slope_in_waning": "reproduced",
     "critical_coverage": "reproduced",
     "critical_waning": "reproduced",
     "coverage_theorem": "reproduced",
-    "waning_theorem": "refuted",
+    "waning_theorem": "corrected",
+    **{f"table{table}_row{row}": "reproduced" for table in (2, 3) for row in (1, 2, 3, 4)},
+    "tabled_waning": "reproduced",
     "tabled_rv": "reproduced",
     "tabled_thresholds": "reproduced",
     "tabled_stability": "reproduced",
     "eradication": "refuted",
     "figures_without_infection": "reproduced",
-    "figures_with_infection": "corrected",
+    "figure2_shapes": "reproduced",
+    "figure3_shapes": "reproduced",
+    "figures_with_infection": "undetermined",
     "figure3_sentence": "corrected",
     "figure4_caption": "corrected",
     "figure_curves": "undetermined",
@@ -70,13 +77,36 @@ def test_every_adverse_verdict_has_a_cause_and_a_refutation_speaks_of_the_publis
     for result in paper.claims.results():
         assert bool(result.cause) == (result.verdict in ("corrected", "refuted")), result.id
         assert result.verdict != "refuted" or "published values" in result.computed
-    assert [x.verdict for x in paper.claims.conclusions()] == ["reproduced", "reproduced"]
+    assert [x.verdict for x in paper.claims.conclusions()] == ["reproduced"] * 3
 
 
 def test_only_the_susceptible_curve_of_figure_4_departs_from_the_text():
     computed = paper.claims.result("figures_with_infection").computed
-    assert computed.count("$s$ falls and then rises, $i$ falls, $r$ rises") == 2
-    assert "dips to 0.507" in computed
+    assert computed.startswith("$s$ falls and then rises, $i$ falls, $r$ rises.")
+    row = paper.figures[4]
+    run = simulate(paper.model, row.params, row.initial, np.linspace(0, 30, 601))
+    assert run["s"].min() == pytest.approx(0.507, abs=5e-4)
+
+
+@pytest.mark.parametrize("number", [1, 3])
+def test_without_infection_the_curves_never_turn(number):
+    row = paper.figures[number]
+    run = simulate(paper.model, row.params, row.initial, np.linspace(0, 30, 601))
+    assert run["s"].diff().max() < 1e-8 and run["r"].diff().min() > -1e-8
+    assert not run["i"].any()
+
+
+@pytest.mark.parametrize("wrong", [{"printed_rv": "0.3078"}, {"endemic": True}])
+def test_a_row_fails_on_its_number_or_on_its_remark(wrong):
+    assert _claims_tables._rows(paper.table2[0]._replace(**wrong)).verdict == "corrected"
+
+
+@pytest.mark.parametrize("size", [1, 1e6])
+@pytest.mark.parametrize("row", [paper.table2[1], paper.table3[1]])
+def test_cases_grow_in_both_rows_that_are_marked_as_eradication(row, size):
+    start = {name.upper(): size * share for name, share in row.initial.items()}
+    cases = simulate(paper.counts, row.params | {"mu": 0.02}, start, [0, 100, 200])["I"]
+    assert not row.endemic and cases[0] < cases[100] < cases[200]
 
 
 def test_infection_dies_out_at_exactly_the_threshold():

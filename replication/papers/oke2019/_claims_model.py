@@ -5,21 +5,12 @@ import sympy as sp
 from ... import disease_free, evaluate, formula, jacobian, mass_balance, next_generation, r0
 from ..._model.latex import latex
 from ...claims import Finding, argued, counterexample, missing, proved, same_formula
-from .._findings import starred
-from ._ledger import (
-    ENDEMIC,
-    INCIDENCE,
-    NO_WANING,
-    SIGN_OF_R,
-    STATES,
-    TREATMENT,
-    at_rest,
-    claims,
-    names,
-    with_names,
-)
-from ._model import model, params, saturated
-from ._printed import printed, readings
+from ._ledger import ENDEMIC, NO_WANING, OUR_LAMBDA, SIGN_OF_R, claims, names, with_names
+from ._model import model, params, printed, readings, saturated
+
+INCIDENCE = "The incidence is announced as saturated but analysed as mass action"
+TREATMENT = "The treatment term is not the one that the text describes"
+STATES = "The formulas for the equilibria carry extra factors"
 
 _SLOPES = [
     ["-(mu + lambda*I + rho)", "-lambda*S", "delta1", "delta2"],
@@ -132,16 +123,13 @@ def invariant_region() -> Finding:
 
 @claims.add("Section 2.3", "There are two steady states, one without infection and one with it.")
 def two_states() -> Finding:
-    endemic = {sp.Symbol(name): sp.Symbol(value) for name, value in ENDEMIC.items()}
-    susceptible = formula("K/lambda", names())
-    rest = sp.Matrix([each.subs(sp.Symbol("S"), susceptible) for each in at_rest()])
-    linear = rest[[0, 2, 3], :].jacobian(sp.symbols("I R V"))
+    others = jacobian(model, {"S": "K/lambda"}).extract([0, 2, 3], [1, 2, 3])
     return proved(
         "Two steady states.",
         "With $I \\ne 0$, $S = K/\\lambda$ and the rest is a linear system with one solution. "
         "It is positive exactly when our $R_v$ exceeds 1.",
-        zero=[each.xreplace(endemic) for each in at_rest()],
-        positive=[-linear.det("berkowitz"), "K*K1 - gamma*delta1"],
+        zero=[formula(rate, ENDEMIC) for rate in model.odes.values()],
+        positive=[-others.det("berkowitz"), "K*K1 - gamma*delta1"],
         where=names(),
     )
 
@@ -162,24 +150,22 @@ def disease_free_state() -> Finding:
     )
 
 
-@claims.add("(15)", "The number of susceptible people at the endemic state.", cause=STATES)
-@starred
+@claims.add("(15)", "The endemic state.", cause=STATES)
 def endemic_state() -> Finding:
-    theirs = "(A + delta1*R_e + delta2*V_e)/(mu - lambda*I_e + rho)/R_p"
-    where = names() | {"R_p": printed["(18)"]}
-    values = [evaluate(formula(each, where), params) for each in (theirs, "S_e")]
     return same_formula(
-        theirs,
+        "(A + delta1*R_e + delta2*V_e)/(mu - lambda*I_e + rho)/R_p",
         "S_e",
-        where=where,
-        printed="$S_e = (A + \\delta_1R_e + \\delta_2V_e)/((\\mu - \\lambda I_e + \\rho)R_0)$.",
-        computed="It needs $+\\lambda I_e$ and no $R_0$; explicitly, $S_e = K/\\lambda$. At our "
-        f"$\\lambda$ the printed side is {values[0]:.0f} where $S_e$ is {values[1]:.0f}.",
+        where=names() | {"R_p": printed["(18)"]},
+        printed="$S^* = (A + \\delta_1R^* + \\delta_2V^*)/((\\mu - \\lambda I^* + \\rho)R_0)$, and "
+        "three more implicit formulas with a factor $1/R_0$.",
+        computed="$S^* = K/\\lambda$, $I^* = AK_1(1 - 1/R_v)/(KK_1 - \\gamma\\delta_1)$, "
+        "$R^* = \\gamma I^*/K_1$ and $V^* = \\rho S^*/K_2$.",
     )
 
 
-@claims.add("(15)", "The other three components of the endemic state.", cause=STATES)
-@starred
+@claims.add(
+    "(15)", "$I^*$, $R^*$, $V^*$.", cause=STATES, rests_on=OUR_LAMBDA, part_of="endemic_state"
+)
 def endemic_components() -> Finding:
     theirs = {
         "I_e": "lambda*inflow/(outflow*(K - 2*r))*(1 - (inflow - A)/(R_p*lambda*I_e))",
@@ -190,16 +176,12 @@ def endemic_components() -> Finding:
     known |= evaluate(
         {"inflow": "A + delta1*R_e + delta2*V_e", "outflow": "mu - lambda*I_e + rho"}, known
     )
-    # Our copy may have spoilt (18), so every reading of it is tried, and the true number too.
     numbers = [*evaluate(readings, params).values(), known["R0"]]
     sides = [evaluate(theirs, known | {"R_p": number}) for number in numbers]
     gaps = [abs(side[name] / known[name] - 1) for side in sides for name in theirs]
     return counterexample(
-        "Implicit formulas for $I_e$, $V_e$ and $R_e$, each with a factor $1/R_0$ in it.",
-        "$I_e = AK_1(1 - 1/R_v)/(KK_1 - \\gamma\\delta_1)$, $R_e = \\gamma I_e/K_1$ and "
-        "$V_e = \\rho S_e/K_2$. At Table 2 and our $\\lambda$, each printed formula misses by at "
-        f"least {min(gaps):.0%}, with any reading of (18) and with $R_v$. We read the third entry "
-        "as $V_e$, and restore an $I_e$ that it lacks in our copy.",
+        "We read the third entry as $V^*$, and restore an $I^*$ that it lacks in our copy.",
+        f"At Table 2 each misses by at least {min(gaps):.0%}, with any reading of (18) or $R_v$.",
         found=min(gaps) > 1e-6,
         step=True,
     )
@@ -254,6 +236,6 @@ def reproduction_number() -> Finding:
         printed["(18)"],
         r0(model),
         computed=f"$\\lambda S_0/K$ with $S_0 = {latex(names()['S_0'])}$. At our $\\lambda$ it is "
-        f"{r0(model, params):.4f}. A bracket seems lost in (18), perhaps by the text extraction, "
-        f"but none of our readings agrees: {theirs}.",
+        f"{r0(model, params):.4f}. (18) also lacks a bracket, as does (20), "
+        f"but no reading of it agrees: {theirs}.",
     )

@@ -5,54 +5,56 @@ from functools import cache
 import numpy as np
 import sympy as sp
 
-from ... import (
-    Equilibrium,
-    derivative_along,
-    disease_free,
-    equilibria,
-    evaluate,
-    formula,
-    jacobian,
-    r0,
-    routh_hurwitz,
-    simulate,
-)
+from ... import derivative_along, disease_free, evaluate, formula, jacobian, r0, routh_hurwitz
 from ..._model.latex import latex
 from ...claims import Finding, argued, counterexample, proved, same_formula
 from .._findings import starred
 from ._ledger import (
     ENDEMIC,
-    JACOBIAN,
-    LYAPUNOV,
     NO_WANING,
-    QUARTIC,
+    OUR_LAMBDA,
     SIGN_OF_R,
-    SIGN_TEST,
+    SQUARES,
     claims,
     names,
+    quadratic_step,
     with_names,
 )
-from ._lyapunov import SQUARES, quadratic_step
-from ._model import initial, model, much_treatment, params
-from ._printed import abbreviations, printed, readings
+from ._model import abbreviations, model, params, printed, readings
+
+JACOBIAN = "A minus sign is lost from the Jacobian"
+QUARTIC = "The characteristic polynomial is not that of the Jacobian"
+SIGN_TEST = "A condition for instability is read as one for stability"
+LYAPUNOV = "Signs and factors are lost in the Lyapunov derivative"
 
 
-@cache
-def _states() -> list[Equilibrium]:
-    return equilibria(model, params)
+def _false_promise(outcome: str) -> Finding:
+    """Every reading of (18) is below 1 where R_v is above it. All are proportional to lambda."""
+    ours, highest = r0(model, params), max(evaluate(readings, params).values())
+    low, high = (latex(params["lambda"] / each, 3) for each in (ours, highest))
+    return counterexample(
+        "With $R_0$ from (18).",
+        "It holds with $R_v$ in place of (18). The paper gives no $\\lambda$. At Table 2 and any "
+        f"$\\lambda$ from ${low}$ to ${high}$, every reading of (18) is below 1, yet {outcome}.",
+        found=highest < 1 < ours,
+        step=True,
+    )
 
 
-def _highest_reading() -> float:
-    return float(max(evaluate(each, params) for each in readings.values()))
-
-
-def _failing_range() -> str:
-    """Where Theorems 3.1 and 3.2 fail. Every reading of (18) is proportional to lambda."""
-    low, high = (params["lambda"] / each for each in (r0(model, params), _highest_reading()))
-    return (
-        "The published values include no $\\lambda$. With Table 2 the theorem fails on every "
-        f"reading for $\\lambda$ between ${latex(low, 3)}$ and ${latex(high, 3)}$. It holds with "
-        "$R_v$ in place of (18)."
+def _false_alarm(outcome: str) -> Finding:
+    """(18) is above 1 where R_v is below it, with or without its bracket."""
+    cases = {"as printed": params | {"r": 0.075}, "bracket restored": params | {"r": 0.119}}
+    pairs = {how: (evaluate(readings[how], x), r0(model, x)) for how, x in cases.items()}
+    told = ", and ".join(
+        f"{theirs:.4g} ({how}) at $r$ = {cases[how]['r']}, where $R_v$ = {ours:.3f}"
+        for how, (theirs, ours) in pairs.items()
+    )
+    return counterexample(
+        "With $R_0$ from (18).",
+        "It holds at Table 2 for every $\\lambda$, and always once (18) has its bracket and "
+        f"the sign of $r$ that (19) has. But in Figure 2's range (18) is {told}. There {outcome}.",
+        found=all(ours < 1 < theirs for theirs, ours in pairs.values()),
+        step=True,
     )
 
 
@@ -96,30 +98,26 @@ def inequalities() -> Finding:
     "Theorem 3.1",
     "The disease-free state is locally stable if the paper's $R_0 < 1$.",
     cause=NO_WANING,
+    rests_on=OUR_LAMBDA,
 )
 def disease_free_local_stability() -> Finding:
-    growth = _states()[0].eigenvalues[0].real
-    return counterexample(
-        "With $R_0$ from (18).",
-        f"At Table 2 and our $\\lambda$, all three readings of (18) are below 1, yet the state has "
-        f"the eigenvalue +{growth:.4f}. {_failing_range()}",
-        found=_highest_reading() < 1 and growth > 0,
-        step=True,
-    )
+    return _false_promise("the eigenvalue $K(R_v - 1)$ is positive")
 
 
 @claims.add(
-    "(24), (25)",
-    "Throughout the region $N \\le A/\\mu$, $S \\le A/(\\mu + \\rho)$.",
-    cause=NO_WANING,
+    "Theorem 3.1", "It is unstable if that $R_0 > 1$.", cause=SIGN_OF_R, rests_on=OUR_LAMBDA
 )
+def disease_free_instability() -> Finding:
+    return _false_alarm("the state is stable")
+
+
+@claims.add("(24), (25)", "$S \\le A/(\\mu + \\rho)$ wherever $N \\le A/\\mu$.", cause=NO_WANING)
 def susceptible_bound() -> Finding:
-    bound, free = evaluate(printed["S0"], params), _states()[0].state
+    bound, free = (evaluate(each, params) for each in (printed["S0"], names()["S_0"]))
     return counterexample(
         "So $I' \\le 0$ whenever $R_0 < 1$, and $S \\to A/(\\mu + \\rho)$.",
-        f"At Table 2 the bound is {bound:.2f}. The disease-free state itself has "
-        f"$S$ = {free['S']:.2f}.",
-        found=free["S"] > bound,
+        f"At Table 2 that is {bound:.2f}, but $S_0$ = {free:.2f}. The true bound is $A/\\mu$.",
+        found=free > bound,
         step=True,
     )
 
@@ -129,36 +127,23 @@ def susceptible_bound() -> Finding:
     "The infection dies out from every start if the paper's reproduction number is below 1.",
     main=True,
     cause=NO_WANING,
+    rests_on=OUR_LAMBDA,
 )
 def disease_free_global_stability() -> Finding:
-    last = simulate(model, params, initial, [0, 1000])["I"].iloc[-1]
-    return counterexample(
-        "With $R_0$ from (18).",
-        f"At Tables 1 and 2 and our $\\lambda$, all three readings of (18) are below 1, yet $I$ "
-        f"settles at {last:.1f}. {_failing_range()}",
-        found=_highest_reading() < 1
-        and bool(np.isclose(last, _states()[-1].state["I"]))
-        and last > 1,
-        step=True,
-    )
+    return _false_promise("$R_v > 1$ and every outbreak settles at the endemic state")
 
 
 @claims.add("(27)", "The Jacobian at the endemic state.", cause=JACOBIAN)
-@starred
 def endemic_jacobian() -> Finding:
-    ours = jacobian(model, ENDEMIC)
     return same_formula(
         _printed_jacobian("S_e", "I_e"),
-        ours,
-        printed="The second entry of its first row is $\\lambda S_e$.",
-        computed=f"It is ${latex(ours[0, 1])}$. The sign is lost in (19) too, so we do not "
-        "put it down to our copy.",
+        jacobian(model, ENDEMIC),
+        printed="The second entry of its first row is $\\lambda S^*$.",
+        computed="It needs a minus sign, which (19) lacks too.",
     )
 
 
-@claims.add(
-    "(28), (29)", "The leading coefficients of its characteristic polynomial.", cause=QUARTIC
-)
+@claims.add("(28), (29)", "The coefficients of its characteristic polynomial.", cause=QUARTIC)
 @starred
 def leading_coefficients() -> Finding:
     G1 = "lambda*(mu + lambda)*(mu + lambda + delta1)*(mu + rho + lambda + delta2)*S_e + 1 - I_e"
@@ -170,12 +155,12 @@ def leading_coefficients() -> Finding:
         where=names(),
         printed="$G_1\\lambda^4 + G_2\\lambda^3 + \\dots$, where $\\lambda$ is the eigenvalue and, "
         "inside $G_1$, the transmission coefficient too.",
-        computed=f"$G_2/G_1$ should be ${latex(ours)}$. $G_3$ and $G_4$ run together in our copy, "
-        "so we do not judge them.",
+        computed=f"$G_2/G_1$ should be ${latex(ours)}$. $G_5$ has the wrong sign. $G_3$ and $G_4$ "
+        "run together in our copy, so we do not judge them.",
     )
 
 
-@claims.add("(29)", "The constant term of that polynomial.", cause=QUARTIC)
+@claims.add("(29)", "Its constant term.", cause=QUARTIC, part_of="leading_coefficients")
 def constant_term() -> Finding:
     return same_formula(
         "mu*K1*(mu + rho + delta2)*K*(1 - R0)",
@@ -185,10 +170,7 @@ def constant_term() -> Finding:
     )
 
 
-@claims.add(
-    "After (29)", "Coefficients with the signs $+, +, +, +, -$ show stability.", cause=SIGN_TEST
-)
-@starred
+@claims.add("After (29)", "The signs $+, +, +, +, -$ show stability.", cause=SIGN_TEST)
 def rule_of_signs() -> Finding:
     # Just below the threshold, the formulas for the endemic state give a negative I.
     values = params | {"lambda": 0.99 * params["lambda"] / r0(model, params)}
@@ -197,29 +179,9 @@ def rule_of_signs() -> Finding:
     return counterexample(
         "By Descartes' rule there is one positive root, so the state is stable.",
         "A positive root means instability. At Table 2 the model's own quartic has those signs "
-        f"when $R_v = 0.99$, where $I_e$ is negative, and it has the root +{growth:.4f}. "
+        f"when $R_v = 0.99$, where $I^*$ is negative, and it has the root +{growth:.4f}. "
         "When $R_v > 1$ all five coefficients are positive, and the Routh-Hurwitz test decides.",
         found=list(signs) == [1, 1, 1, 1, -1] and growth > 0,
-        step=True,
-    )
-
-
-@cache
-def _no_endemic_state() -> Finding:
-    values = params | much_treatment
-    theirs = evaluate(readings, values)
-    # The lost bracket may be the extraction's, so the counterexample must not rest on it.
-    above = [theirs["as printed"], theirs["bracket restored"]]
-    # Each formula is proportional to lambda, so one comparison covers every lambda.
-    at_table = "holds" if _highest_reading() < r0(model, params) else "can fail"
-    return counterexample(
-        "With $R_0$ from (18).",
-        f"At the published values it {at_table} for every $\\lambda$, and it always holds once "
-        "the bracket and the sign of $r$ in (18) are mended, as in the paper's own (19). "
-        f"Unmended, at our values ${latex(much_treatment)}$, (18) gives {above[0]:.4f}, or "
-        f"{above[1]:.4f} with the bracket restored, but $R_v$ = {r0(model, values):.4f} and no "
-        "endemic state exists.",
-        found=min(above) > 1 and not equilibria(model, values)[-1].endemic,
         step=True,
     )
 
@@ -228,9 +190,10 @@ def _no_endemic_state() -> Finding:
     "Theorem 4.1",
     "There is a locally stable endemic state if the paper's $R_0 > 1$.",
     cause=SIGN_OF_R,
+    rests_on=OUR_LAMBDA,
 )
 def endemic_local_stability() -> Finding:
-    return _no_endemic_state()
+    return _false_alarm("no endemic state exists")
 
 
 @claims.add("(32)", "The derivative of the Lyapunov function $H$ of (31), by the chain rule.")
@@ -242,15 +205,10 @@ def chain_rule() -> Finding:
     )
 
 
-@claims.add("(33), (35), (36)", "Three identities at the endemic state.")
+@claims.add("(33)", "The equation for $S$ at rest, solved for $A$.")
 @starred
 def steady_identities() -> Finding:
-    return same_formula(
-        ["(mu + lambda*I_e + rho)*S_e - delta1*R_e - delta2*V_e", "gamma*I_e/R_e", "rho*S_e/V_e"],
-        ["A", "mu + delta1", "mu + delta2"],
-        where=names(),
-        printed="The equations for $S$, $R$ and $V$ at rest, solved for $A$, $K_1$ and $K_2$.",
-    )
+    return same_formula("(mu + lambda*I_e + rho)*S_e - delta1*R_e - delta2*V_e", "A", where=names())
 
 
 @claims.add("(34)", "The value of $\\lambda S$ at the endemic state.", cause=SIGN_OF_R)
@@ -259,21 +217,27 @@ def infected_identity() -> Finding:
     return same_formula("(mu + alpha + gamma) - r", formula("lambda*S_e", names()))
 
 
-@claims.add("(37)", "The derivative of $H$ with those identities put in.", cause=LYAPUNOV)
+@claims.add("(35)", "The equation for $R$ at rest, solved for $\\mu + \\delta_1$.")
 @starred
+def recovered_identity() -> Finding:
+    return same_formula("gamma*I_e/R_e", "mu + delta1", where=names())
+
+
+@claims.add("(36)", "The equation for $V$ at rest, solved for $\\mu + \\delta_2$.")
+@starred
+def vaccinated_identity() -> Finding:
+    return same_formula("rho*S_e/V_e", "mu + delta2", where=names())
+
+
+@claims.add("(37)", "The derivative of $H$ with those identities put in.", cause=LYAPUNOV)
 def lyapunov_derivative() -> Finding:
     # Only S is moved from the endemic state, so it does not matter where the bracket closes.
-    known = with_names(params)
-    known |= {name: known[at_rest] for name, at_rest in ENDEMIC.items()} | {"S": known["S_e"] / 2}
-    theirs = evaluate("(S - S_e)/S_e*((mu + rho)*(S - S_e) + lambda*(S*I - S_e*I_e))", known)
-    ours = evaluate(derivative_along(model, printed["(31)"]), known)
-    return counterexample(
-        "Its bracket begins $\\mu(S - S_e) + \\lambda(SI - S_eI_e) + \\rho(S - S_e)$.",
-        "These three terms need minus signs, and the terms in $I'$ and $\\delta_2$ are absent. "
-        "At Table 2 and our $\\lambda$, halve $S$ at the endemic state. Then (37) gives "
-        f"{theirs:+.1f}, where $H'$ is {ours:+.1f}.",
-        found=not np.isclose(theirs, ours),
-        step=True,
+    return same_formula(
+        "(S - S_e)/S_e*((mu + rho)*(S - S_e) + lambda*(S*I - S_e*I_e))",
+        derivative_along(model, printed["(31)"]),
+        where=names() | {name: ENDEMIC[name] for name in "IRV"},
+        printed="Its bracket begins $\\mu(S - S^*) + \\lambda(SI - S^*I^*) + \\rho(S - S^*)$.",
+        computed="These need minus signs, and the terms in $I'$ and $\\delta_2$ are absent.",
     )
 
 
@@ -283,39 +247,36 @@ def product_identity() -> Finding:
     return same_formula("S_e*(I - I_e) + I*(S - S_e)", "S*I - S_e*I_e")
 
 
-@claims.add(
-    "(39), (40)", "Two identities that rewrite the terms of $H'$ in $R$ and $V$.", cause=LYAPUNOV
-)
+@claims.add("(39)", "An identity that rewrites the term of $H'$ in $R$.", cause=LYAPUNOV)
 @starred
 def ratio_identities() -> Finding:
-    return same_formula(
-        ["gamma*(I/R - I_e/R_e)", "rho*(S/V - S_e/V_e)"],
-        [
-            "gamma*I_e*(I/I_e - R/R_e - R_e*I/(R*I) + 1)",
-            "rho*S_e*(S/S_e - V/V_e - V_e*S/(V*S_e) + 1)",
-        ],
-        printed="$\\rho(S/V - S_e/V_e) = \\rho S_e(S/S_e - V/V_e - V_eS/(VS_e) + 1)$, and the "
-        "like for $R$.",
-        computed="The left sides lack the factors $V - V_e$ and $R - R_e$. In our copy, "
-        "one $I$ of (39) should also be $I_e$.",
-    )
+    right = "gamma*I_e*(I/I_e - R/R_e - R_e*I/(R*I) + 1)"
+    ours = "It lacks the factor $R - R_e$. In our copy, one $I$ on the right should also be $I_e$."
+    return same_formula("gamma*(I/R - I_e/R_e)", right, computed=ours)
+
+
+@claims.add("(40)", "An identity that rewrites the term of $H'$ in $V$.", cause=LYAPUNOV)
+@starred
+def vaccinated_ratio() -> Finding:
+    right = "rho*S_e*(S/S_e - V/V_e - V_e*S/(V*S_e) + 1)"
+    return same_formula("rho*(S/V - S_e/V_e)", right, computed="It lacks the factor $V - V_e$.")
 
 
 @claims.add(
     "(41) to (44)",
     "The Lyapunov function $H$ of (31) never rises along a solution.",
     cause=LYAPUNOV,
+    rests_on="a constant λ = 0.0002",
 )
 def lyapunov_sign() -> Finding:
     # The proof assumes R0 > 1, so this lambda puts every reading above 1.
     values = params | {"lambda": 2e-4}
     state = {"S": 1000, "I": 100, "R": 50, "V": 500}
-    centre = {ENDEMIC[name]: value for name, value in equilibria(model, values)[-1].state.items()}
-    slope = evaluate(derivative_along(model, printed["(31)"]), values | state | centre)
+    slope = evaluate(derivative_along(model, printed["(31)"]), with_names(values) | state)
     return counterexample(
         "$H' \\le 0$, as LaSalle's principle needs.",
-        f"At Table 2 we pick $\\lambda = {latex(values['lambda'])}$, so that the paper's $R_0$ and "
-        f"ours exceed 1. Yet the state ${latex(state)}$ has $H'$ = +{slope:.2f}.",
+        f"At Table 2 the paper's $R_0$ and ours then exceed 1, yet the state ${latex(state)}$ has "
+        f"$H'$ = +{slope:.2f}. The function $L$ of the chapter's appendix never rises.",
         found=slope > 0
         and min(evaluate(readings, values).values()) > 1
         and sum(state.values()) < evaluate("A/mu", values),
@@ -328,9 +289,10 @@ def lyapunov_sign() -> Finding:
     "Every outbreak settles at one endemic level if the paper's reproduction number is above 1.",
     main=True,
     cause=SIGN_OF_R,
+    rests_on=OUR_LAMBDA,
 )
 def endemic_global_stability() -> Finding:
-    return _no_endemic_state()
+    return _false_alarm("every outbreak ends")
 
 
 @claims.add(

@@ -5,7 +5,6 @@ import sympy as sp
 from ... import evaluate, formula
 from ..._model.latex import latex
 from ...claims import Finding, missing, proved
-from .._findings import starred
 from ._ledger import claims, names
 from ._model import initial, model, params
 
@@ -28,11 +27,10 @@ def tabled_values() -> Finding:
 
 
 @claims.add("Figure 1, text", "A vaccine that wanes faster leads to more infection.")
-@starred
 def waning() -> Finding:
     return proved(
         "More susceptible people become infected as immunity is lost.",
-        "$R_v$ and $I_e$ both rise with $\\delta_2$, whatever the other values.",
+        "$R_v$ and $I^*$ both rise with $\\delta_2$, whatever the other values.",
         zero=[_slope("I_e", "delta2") - formula("mu*rho*S_e*K1/(K2**2*(K*K1 - gamma*delta1))")],
         positive=[_slope("R0", "delta2"), "K*K1 - gamma*delta1"],
         where=names(),
@@ -40,11 +38,10 @@ def waning() -> Finding:
 
 
 @claims.add("Figure 2, text", "Treatment curtails the spread of the disease.")
-@starred
 def treatment() -> Finding:
     return proved(
         "Shown for $r$ from 0.016 to 0.119.",
-        "$R_v$ falls as $r$ rises. So does $I_e$, whose numerator falls as its denominator rises.",
+        "$R_v$ falls as $r$ rises. So does $I^*$, whose numerator falls as its denominator rises.",
         positive=[-_slope("R0", "r"), _slope("K*K1 - gamma*delta1", "r")],
     )
 

@@ -1,4 +1,4 @@
-"""The paper's system, two variants of it, and its tables."""
+"""The paper as data: its system, two variants of it, its tables and its printed formulas."""
 
 from dataclasses import replace
 
@@ -53,11 +53,26 @@ table = {
 }
 params = values_for(model, table)
 initial = {"S": 0.95, "I": 0.30, "R": 0.05, "V": 0.10}
-# Ours: changes to `params` at which the sign of r in (18) decides the outcome.
-much_treatment = {"lambda": 1.2e-4, "r": 0.06, "delta2": 0.1}
 
 variants = {
     "model": Variant(model, params, initial),
     "saturated": Variant(saturated, values_for(saturated, table), initial),
     "treated_recover": Variant(treated_recover, params, initial),
+}
+
+abbreviations = {"K": "mu + alpha + gamma + r", "K1": "mu + delta1", "K2": "mu + delta2"}
+
+printed = {
+    "S0": "A/(mu + rho)",
+    "(18)": "lambda*A/((mu + rho)*(mu + alpha + gamma) - r)",
+    "(31)": (
+        "(S - S_e)**2/(2*S_e) + (I - I_e - I_e*log(I/I_e))"
+        " + (R - R_e - R_e*log(R/R_e)) + (V - V_e - V_e*log(V/V_e))"
+    ),
+}
+
+readings = {
+    "as printed": printed["(18)"],
+    "bracket restored": "lambda*A/((mu + rho)*(mu + alpha + gamma - r))",
+    "kindest": "lambda*A/((mu + rho)*(mu + alpha + gamma + r))",
 }

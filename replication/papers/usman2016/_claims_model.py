@@ -5,22 +5,17 @@ import sympy as sp
 from ... import disease_free, equilibria, formula, mass_balance, next_generation, r0
 from ..._model.latex import latex
 from ...claims import Finding, counterexample, proved, same_formula
-from ._ledger import DROPPED_TERM, claims, names, state
-from ._model import counts, exact_proportions, model
-from ._printed import abbreviations, printed, table2
+from .._findings import doubting_our_copy
+from ._ledger import claims, names, state
+from ._model import abbreviations, counts, exact_proportions, model, printed, table2
+
+DROPPED_TERM = "Going from counts to shares drops a term for disease deaths"
 
 
-@claims.add(
-    "Assumption 4",
-    "New infections arise at the rate $\\beta SI$.",
-    cause="An assumption leaves out the division by N",
-)
+@claims.add("Assumption 4", "New infections arise at the rate $\\beta SI$.")
 def incidence() -> Finding:
-    return same_formula(
-        "beta*S*I",
-        counts.new_infections["I"],
-        computed="System (2), which the rest of the paper follows, has $\\beta SI/N$.",
-    )
+    ours = "System (2) has $\\beta SI/N$. The $N$ is absent only here, perhaps only in our copy."
+    return doubting_our_copy(same_formula("beta*S*I", counts.new_infections["I"], computed=ours))
 
 
 @claims.add("(2) to (3)", "Dividing system (2) by $N$ gives system (3).", cause=DROPPED_TERM)
@@ -51,7 +46,7 @@ def total_tends_to_one() -> Finding:
     total = sum(equilibria(model, table2[3].params)[-1].state.values())
     return counterexample(
         "$n \\to 1$.",
-        f"Only without infection. In row 4 of Table 2 it settles at {total:.4f}.",
+        f"It tends to $1 - \\delta i/\\pi$, which in row 4 of Table 2 is {total:.4f}.",
         found=total < 1 - 1e-6,
         step=True,
     )

@@ -5,27 +5,13 @@ from dataclasses import replace
 import numpy as np
 import sympy as sp
 
-from ... import (
-    critical_value,
-    derivative_along,
-    equilibria,
-    evaluate,
-    formula,
-    jacobian,
-    r0,
-    routh_hurwitz,
-)
-from ..._model.latex import latex
-from ...claims import (
-    Finding,
-    counterexample,
-    is_zero,
-    proved,
-    same_formula,
-)
-from ._ledger import LYAPUNOV_MISPRINTS, claims, names, state
-from ._model import model, params
-from ._printed import abbreviations, printed, table2
+from ... import critical_value, derivative_along, evaluate, formula, jacobian, r0, routh_hurwitz
+from ...claims import Finding, counterexample, is_zero, proved, same_formula
+from .._findings import doubting_our_copy
+from ._ledger import claims, names, state
+from ._model import abbreviations, model, params, printed, table2
+
+LYAPUNOV_MISPRINTS = "Harmless misprints in the working of the endemic proof"
 
 
 def _squares(subscript: str) -> sp.Expr:
@@ -54,42 +40,41 @@ def disease_free_polynomial() -> Finding:
     return same_formula(theirs, dict(zip(theirs, ours, strict=True)), where=names())
 
 
-@claims.add(
-    "Theorem 1",
-    "The disease-free state is locally stable if $R_v < 1$, and unstable otherwise.",
-    cause="The borderline case Rv = 1 is called unstable",
-)
+@claims.add("Theorem 1", "The disease-free state is locally stable if $R_v < 1$.")
 def disease_free_local_stability() -> Finding:
     polynomial = (sp.Symbol("z") * sp.eye(3) - jacobian(model, {"s": "s_0", "i": 0})).det()
-    factored = formula("(z + pi)*(z + K2)*(z - K1*(R_v - 1))")
-    steps = [polynomial - factored, _disease_free_identity()]
+    return proved(
+        "Proved by the Routh-Hurwitz test.",
+        "The eigenvalues are $-\\pi$, $-K_2$ and $K_1(R_v - 1)$.",
+        zero=[polynomial - formula("(z + pi)*(z + K2)*(z - K1*(R_v - 1))")],
+        where=names(),
+    )
+
+
+@claims.add(
+    "Theorems 1, 4 (first) and 5",
+    "The disease-free state is unstable unless $R_v < 1$.",
+    cause="The borderline case Rv = 1 is called unstable",
+)
+def unstable_otherwise() -> Finding:
     finding = counterexample(
-        "Stable if and only if $R_v < 1$. Theorems 4 (first) and 5 repeat the words "
-        '"unstable otherwise", which we count once, here.',
-        "The eigenvalues are $-\\pi$, $-K_2$ and $K_1(R_v - 1)$, so the theorem holds on both "
-        "sides of 1, and at all the published values. At exactly 1 the state is still stable, as "
-        "the paper itself says in the proof of Theorem 4.",
-        found=all(is_zero(formula(each, names())) for each in steps),
+        'Each theorem ends "and unstable otherwise".',
+        "True for $R_v > 1$. At exactly 1 the state is stable, as the proof of Theorem 4 says.",
+        found=bool(is_zero(formula(_disease_free_identity(), names()))),
         step=True,
     )
     return replace(finding, evidence="symbolic")
 
 
-@claims.add(
-    "(8)", "The Jacobian at the endemic state.", cause="One entry of a Jacobian has s for i"
-)
+@claims.add("(8)", "The Jacobian at the endemic state.")
 def endemic_jacobian() -> Finding:
     theirs = [
         ["-pi - beta*s", "-beta*s", "theta"],
         ["beta*i", "beta*s - K1", 0],
         [0, "gamma", "-K2"],
     ]
-    return same_formula(
-        theirs,
-        jacobian(model),
-        where=abbreviations,
-        computed=f"The first entry is ${latex(jacobian(model)[0, 0])}$. (9) uses the right one.",
-    )
+    ours = "The first entry needs $i$ for $s$. (9) uses the right one, so our copy may be at fault."
+    return doubting_our_copy(same_formula(theirs, jacobian(model), where=names(), computed=ours))
 
 
 @claims.add("(9)", "The coefficients of its characteristic polynomial.")
@@ -140,7 +125,7 @@ def first_lyapunov_step() -> Finding:
     return counterexample(
         "$L_1' \\le K_1(R_v - 1)i$.",
         f"Row 2 of Table 2 starts above $s_0$. There $L_1'$ = +{slope:.3g} although "
-        f"$R_v$ = {r0(model, row.params):.4f}.",
+        f"$R_v$ = {r0(model, row.params):.4f}. The bound on $s$ holds only in the limit.",
         found=slope > 0 and r0(model, row.params) < 1,
         step=True,
     )
@@ -154,7 +139,7 @@ def first_lyapunov_step() -> Finding:
 )
 def disease_free_global_stability() -> Finding:
     return proved(
-        'Proved with $L_1 = i$. The closing words "unstable otherwise" are judged at Theorem 1.',
+        "Proved with $L_1 = i$.",
         "True, by another function: the authors' own (12), centred on the disease-free state. "
         "Its derivative is minus three squares, minus a multiple of $(1 - R_v)i$.",
         zero=[_disease_free_identity()],
@@ -205,7 +190,11 @@ def second_lyapunov_result() -> Finding:
     )
 
 
-@claims.add("Theorem 4 (second)", "The endemic state of (3) is globally stable if $R_v > 1$.")
+@claims.add(
+    "Theorem 4 (second), conclusion 2",
+    "If the reproduction number is above 1, the share infected settles at one endemic level.",
+    main=True,
+)
 def endemic_global_stability() -> Finding:
     return proved(
         "Proved with the function $L_2$ of (12). The theorem names system (1), but works with (3).",
@@ -216,11 +205,14 @@ def endemic_global_stability() -> Finding:
     )
 
 
-@claims.add("(14), (15)", "$R_v$ falls with coverage $P$ and rises with waning $\\theta$.")
+@claims.add("(14)", "$R_v$ falls with the coverage $P$.")
 def slopes_of_rv() -> Finding:
-    theirs = ["-beta*pi/(K1*K2)", "beta*pi*P/(K1*K2**2)"]
-    ours = [r0(model).diff(sp.Symbol(name)) for name in ("P", "theta")]
-    return same_formula(theirs, ours, where=abbreviations)
+    return same_formula("-beta*pi/(K1*K2)", r0(model).diff("P"), where=abbreviations)
+
+
+@claims.add("(15)", "$R_v$ rises with the rate of waning $\\theta$.")
+def slope_in_waning() -> Finding:
+    return same_formula("beta*pi*P/(K1*K2**2)", r0(model).diff("theta"), where=abbreviations)
 
 
 @claims.add("(16)", "The critical coverage $P_c$.")
@@ -236,7 +228,7 @@ def critical_waning() -> Finding:
 @claims.add("Theorem 5", "The disease-free state is globally stable if $P > P_c$.")
 def coverage_theorem() -> Finding:
     return proved(
-        'Follows from Theorems 1 to 4. The words "unstable otherwise" are judged at Theorem 1.',
+        "Follows from Theorems 1 to 4.",
         "$R_v - 1 = \\beta\\pi(P_c - P)/(K_1K_2)$, so $P > P_c$ means $R_v < 1$.",
         zero=["R_v - 1 - beta*pi*(P_c - P)/(K1*K2)"],
         where=names() | {"P_c": printed["(16)"]},
@@ -247,15 +239,16 @@ def coverage_theorem() -> Finding:
     "Theorem 6",
     "The endemic state is globally stable whenever $\\theta > \\theta_c$.",
     cause="An inequality is divided by a factor that can be negative",
+    rests_on="β = 0.4",
 )
 def waning_theorem() -> Finding:
     values = params | {"beta": 0.4, "P": 0.36}
     threshold = evaluate(critical_value(model, "theta"), values)
     return counterexample(
         "No condition on $\\beta$.",
-        "It holds at the published values, but needs $\\beta > K_1$. "
-        f"With our $\\beta$ = {values['beta']} and "
-        f"$P$ = {values['P']}, $\\theta$ = {values['theta']} exceeds $\\theta_c$ = "
-        f"{threshold:.3g}, yet $R_v$ = {r0(model, values):.4f} and no endemic state exists.",
-        found=values["theta"] > threshold and not equilibria(model, values)[-1].endemic,
+        "It holds if $\\beta > K_1$, as in Table 1 and as Theorem 4's $R_v > 1$ implies. "
+        f"With our $\\beta$, row 4 of Table 3 has $\\theta$ above $\\theta_c$ = {threshold:.3g}, "
+        f"yet $R_v$ = {r0(model, values):.4f} and no endemic state exists.",
+        found=values["theta"] > threshold and r0(model, values) < 1,
+        step=True,
     )

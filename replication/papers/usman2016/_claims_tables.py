@@ -4,21 +4,21 @@ import numpy as np
 import pandas as pd
 import sympy as sp
 
-from ... import critical_value, equilibria, formula, r0, simulate
+from ... import critical_value, equilibria, evaluate, formula, r0, simulate
 from ...claims import Finding, counterexample, missing, observed, proved, same_digits
 from ._ledger import claims, names, state
-from ._model import counts, model, params, variants
-from ._printed import Row, figures, printed, table2, table3
+from ._model import Row, figures, model, params, printed, table, table2, table3
 
 # Our choice of the smallest move that shows on a plot from 0 to 1.
 _VISIBLE = 0.02
+_AS_DRAWN = f"a start from the tables, an end at t = 30, and moves below {_VISIBLE} ignored"
 
 
 def _run(row: Row) -> pd.DataFrame:
     return simulate(model, row.params, row.initial, np.linspace(0, 30, 601))
 
 
-def _turns(curve: pd.Series) -> list[str]:
+def _turns(curve: pd.Series) -> str:
     """The directions that a curve takes in turn, leaving out moves too small to see."""
     directions: list[str] = []
     extreme = curve.iloc[0]
@@ -29,99 +29,103 @@ def _turns(curve: pd.Series) -> list[str]:
         elif abs(value - extreme) > _VISIBLE:
             directions.append(direction)
             extreme = value
-    return directions
+    return " and then ".join(directions) or "stays"
 
 
-def _only_falls(curve: pd.Series) -> bool:
-    return bool(curve.diff().max() < 1e-8 and curve.iloc[-1] < curve.iloc[0])
+def _shapes(number: int, **described: str) -> Finding:
+    """Whether a figure's curves turn as described. If not, only the plot itself could decide."""
+    found = {name: _turns(curve) for name, curve in _run(figures[number]).items()}
+    theirs, ours = (", ".join(f"${x}$ {side[x]}" for x in "sir") for side in (described, found))
+    if theirs == ours:
+        return Finding(f"{theirs}.", "The same.", "reproduced", "numeric")
+    doubt = "The paper's plot, which we have not seen, may stop before a turn."
+    return Finding(f"{theirs}.", f"{ours}. {doubt}", "undetermined", "numeric")
 
 
-@claims.add("Tables 2 and 3", "The eight values of $R_v$.")
-def tabled_rv() -> Finding:
-    rows = table2 + table3
-    return same_digits([row.printed_rv for row in rows], [r0(model, row.params) for row in rows])
-
-
-@claims.add("Tables 2 and 3", "The values of $P_c$ and $\\theta_c$.")
-def tabled_thresholds() -> Finding:
-    ours = [
-        critical_value(model, "P", table2[0].params),
-        critical_value(model, "theta", table3[0].params),
-    ]
-    return same_digits([printed["Pc"], printed["theta_c"]], ours)
-
-
-@claims.add("Tables 2 and 3", "Which state of system (3) is stable in each row.")
-def tabled_stability() -> Finding:
-    rows = table2 + table3
-    agree = sum(
-        [each.endemic for each in equilibria(model, row.params) if each.stable] == [row.endemic]
-        for row in rows
-    )
+def _rows(*rows: Row) -> Finding:
+    """Whether the rows' values of R_v, and their remarks on which state is stable, are right."""
+    digits = same_digits([row.printed_rv for row in rows], [r0(model, row.params) for row in rows])
+    theirs = [row.endemic for row in rows]
+    ours = [each.endemic for row in rows for each in equilibria(model, row.params) if each.stable]
+    kinds = [", ".join("endemic" if x else "disease-free" for x in side) for side in (theirs, ours)]
     return observed(
-        "Disease-free in rows 1 and 2 of each table, endemic in rows 3 and 4.",
-        f"The eigenvalues agree in {agree} of {len(rows)} rows.",
-        holds=agree == len(rows),
-    )
-
-
-@claims.add(
-    "Tables 2 and 3, Section 5",
-    "$R_v < 1$ means that the disease is eradicated.",
-    cause="A falling share is read as a falling number of cases",
-)
-def eradication() -> Finding:
-    row, people = table2[1], variants["counts"]
-    cases = simulate(counts, {**people.params, **row.params}, people.initial, [0, 100, 200])["I"]
-    return counterexample(
-        "Row 2 of Table 2: disease eradication.",
-        "True of the share infected, which is what the theorems concern, but not of the number. "
-        "It fails at the published values: "
-        f"in system (2), starting with our {sum(people.initial.values()):.0f} people, "
-        f"cases go from {cases[0]:.0f} to "
-        f"{cases[200]:,.0f} by $t$ = 200 and keep growing.",
-        found=r0(model, row.params) < 1 and cases[200] > cases[100] > cases[0],
-    )
-
-
-@claims.add("Figures 1 and 3, text", "Without infection, $s$ falls, $r$ rises and $i$ stays at 0.")
-def figures_without_infection() -> Finding:
-    runs = [_run(figures[1]), _run(figures[3])]
-    return observed(
-        "As stated.",
-        f"$s$ falls from 1 to {runs[0]['s'].iloc[-1]:.2f} and to {runs[1]['s'].iloc[-1]:.2f}.",
-        holds=all(_only_falls(x["s"]) and _only_falls(-x["r"]) and not x["i"].any() for x in runs),
-    )
-
-
-@claims.add(
-    "Figures 2 and 4, text",
-    "The shapes of the curves that start with some infection.",
-    cause="The words on Figure 4 miss a turn in one curve",
-)
-def figures_with_infection() -> Finding:
-    described = {
-        2: {"s": ["falls", "rises"], "i": ["falls"], "r": ["rises"]},
-        4: {"s": ["falls"], "i": ["falls"], "r": ["rises"]},
-    }
-    runs = {number: _run(figures[number]) for number in described}
-    shapes = {number: {x: _turns(run[x]) for x in run} for number, run in runs.items()}
-    told = [
-        f"In Figure {number}, "
-        + ", ".join(f"${x}$ {' and then '.join(turns)}" for x, turns in shape.items())
-        for number, shape in shapes.items()
-    ]
-    ends = [equilibria(model, figures[number].params)[-1].state for number in described]
-    s = runs[4]["s"]
-    return observed(
-        "In both, $r$ rises and $i$ falls, but never to zero. In Figure 2, $s$ falls and then "
-        "rises slightly. In Figure 4, $s$ falls.",
-        f"{'. '.join(told)}: $s$ dips to {s.min():.3f} at $t$ = {s.idxmin():.0f} and climbs back "
-        f"to {ends[1]['s']:.2f}. We ignore moves below {_VISIBLE}, such as a first rise of $i$. "
-        "The paper's plot may stop before the turn shows.",
-        holds=shapes == described and all(end["i"] > 0 for end in ends),
+        f"{digits.printed}; {kinds[0]}.",
+        f"{digits.computed}; {kinds[1]}.",
+        holds=digits.verdict == "reproduced" and ours == theirs,
         step=True,
     )
+
+
+def _add_row(number: int, place: int, row: Row) -> None:
+    def check() -> Finding:
+        return _rows(row)
+
+    check.__name__ = f"table{number}_row{place}"
+    claims.add(f"Table {number}, row {place}", "$R_v$, and the stable state of (3).")(check)
+
+
+for _number, _table in ((2, table2), (3, table3)):
+    for _place, _row in enumerate(_table, start=1):
+        _add_row(_number, _place, _row)
+
+
+@claims.add("Tables 2 and 3", "The eight values of $R_v$.", part_of="table2_row1")
+def tabled_rv() -> Finding:
+    return _rows(*table2, *table3)
+
+
+@claims.add("Tables 2 and 3", "Which state is stable in each row.", part_of="table2_row1")
+def tabled_stability() -> Finding:
+    return tabled_rv()
+
+
+@claims.add("Table 2", "The value of $P_c$.")
+def tabled_thresholds() -> Finding:
+    return same_digits(printed["Pc"], critical_value(model, "P", table2[0].params))
+
+
+@claims.add("Table 3", "The value of $\\theta_c$.")
+def tabled_waning() -> Finding:
+    return same_digits(printed["theta_c"], critical_value(model, "theta", table3[0].params))
+
+
+@claims.add(
+    "Tables 2 and 3, conclusion 3",
+    "Coverage above the critical level eradicates the disease.",
+    cause="A falling share is read as a falling number of cases",
+    rests_on="to read that as an end to cases, and not only to their share",
+)
+def eradication() -> Finding:
+    rows, mu = (table2[1], table3[1]), {"mu": table["mu"].value}
+    per_case = formula("beta*s_0/(mu + gamma + delta)", names())
+    first, second = (evaluate(per_case, row.params | mu) for row in rows)
+    return counterexample(
+        'Rows 1 and 2 of both tables: "disease eradication".',
+        "True of the share infected, which is what the theorems concern. The number fails at the "
+        "published values, in both rows that start with infection: in system (2) each case causes "
+        f"{first:.2f} and {second:.2f} more, so cases grow in a population of any size.",
+        found=all(r0(model, row.params) < 1 for row in rows) and min(first, second) > 1,
+    )
+
+
+@claims.add("Figure 1, text", "The shapes of the curves.", rests_on=_AS_DRAWN)
+def figures_without_infection() -> Finding:
+    return _shapes(1, s="falls", i="stays", r="rises")
+
+
+@claims.add("Figure 2, text", "The shapes of the curves.", rests_on=_AS_DRAWN)
+def figure2_shapes() -> Finding:
+    return _shapes(2, s="falls and then rises", i="falls", r="rises")
+
+
+@claims.add("Figure 3, text", "The shapes of the curves.", rests_on=_AS_DRAWN)
+def figure3_shapes() -> Finding:
+    return _shapes(3, s="falls", i="stays", r="rises")
+
+
+@claims.add("Figure 4, text", "The shapes of the curves.", rests_on=_AS_DRAWN)
+def figures_with_infection() -> Finding:
+    return _shapes(4, s="falls", i="falls", r="rises")
 
 
 @claims.add(

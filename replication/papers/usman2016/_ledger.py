@@ -9,14 +9,9 @@ import sympy as sp
 
 from ... import disease_free, r0
 from ...claims import Claims
-from ._model import model
-from ._printed import abbreviations
+from ._model import abbreviations, model
 
 claims = Claims("usman2016")
-
-# The slips that spoil more than one claim.
-DROPPED_TERM = "Going from counts to shares drops a term for disease deaths"
-LYAPUNOV_MISPRINTS = "Harmless misprints in the working of the endemic proof"
 
 
 @cache
