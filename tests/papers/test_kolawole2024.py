@@ -5,8 +5,20 @@ import pytest
 import sympy as sp
 from scipy.integrate import solve_ivp
 
-from replication import Flow, Model, ModelError, elasticities, equilibria, evaluate, r0, simulate
+from replication import (
+    Flow,
+    Model,
+    ModelError,
+    elasticities,
+    equilibria,
+    evaluate,
+    formula,
+    r0,
+    simulate,
+)
+from replication.claims import is_zero
 from replication.papers import kolawole2024 as paper
+from replication.papers.kolawole2024._claims_model import names
 
 VERDICTS = {
     "progression_symbol": "undetermined",
@@ -16,11 +28,18 @@ VERDICTS = {
     "invariant_region": "reproduced",
     "positivity": "reproduced",
     "susceptible_bound": "corrected",
+    "vaccinated_bound": "reproduced",
+    "exposed_bound": "reproduced",
+    "infectious_bound": "reproduced",
+    "recovered_bound": "reproduced",
     "other_bounds": "reproduced",
     "disease_free_state": "reproduced",
+    "endemic_state": "corrected",
     "endemic_susceptible": "reproduced",
     "endemic_vaccinated": "corrected",
     "endemic_infected": "corrected",
+    "new_infections": "reproduced",
+    "transitions": "reproduced",
     "next_generation_matrices": "reproduced",
     "inverse_of_v": "corrected",
     "reproduction_number": "corrected",
@@ -42,13 +61,15 @@ VERDICTS = {
     "index_formulas": "corrected",
     "recovery_index": "corrected",
     "vaccination_index": "corrected",
+    "recruitment_index": "reproduced",
+    "contact_index": "reproduced",
     "waning_index": "corrected",
     "disease_death_index": "corrected",
     "natural_death_index": "corrected",
     "correction_functionals": "corrected",
     "first_iterate": "corrected",
     "second_iterate": "corrected",
-    "second_iterate_infectious": "undetermined",
+    "second_iterate_infectious": "corrected",
     "second_iterate_recovered": "corrected",
     "initial_total": "reproduced",
     "series_arithmetic": "reproduced",
@@ -78,6 +99,28 @@ def test_every_slip_is_named_and_no_theorem_counts_twice():
     ours = {each.id for each in results if each.origin == "ours"}
     assert ours == {"endemic_stable", "global_stability"}
     assert [each.id for each in paper.claims.conclusions()] == ["vaccination_controls"]
+
+
+def test_right_and_wrong_are_counted_in_one_unit():
+    listed = [each for each in paper.claims.results() if not each.part_of]
+    assert sum("Table 2.2" in each.locator for each in listed) == len(paper.printed_indices)
+    assert sum("floor" in each.statement for each in listed) == len(paper.model.compartments)
+    assert [sum(each.locator == f"(2.{n})" for each in listed) for n in (12, 13, 16)] == [1, 1, 3]
+
+
+def test_the_endemic_state_that_the_claims_compare_with_is_at_rest():
+    where = names() | {x: f"{x}_e" for x in paper.model.compartments}
+    assert all(is_zero(formula(rate, where)) for rate in paper.model.odes.values())
+
+
+@pytest.mark.parametrize(
+    ("values", "faster"),
+    [(paper.simulation_params, 0.05), (paper.simulation_params, 1), (paper.params, 1)],
+)
+def test_vaccination_lowers_the_infected_at_other_rates_and_spans(values, faster):
+    sets, times = (values, values | {"beta1": faster}), np.linspace(0, 600, 301)
+    slow, fast = (simulate(paper.model, each, paper.initial, times).iloc[1:] for each in sets)
+    assert (fast < slow)[["E", "I"]].all(axis=None)
 
 
 def test_r0_is_the_printed_formula_times_the_chance_of_surviving_latency():

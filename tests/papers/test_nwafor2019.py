@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from replication import equilibria, r0, simulate
+from replication import disease_free, equilibria, evaluate, r0, simulate
 from replication.claims import is_zero
 from replication.papers import nwafor2019 as paper
+from replication.papers.nwafor2019._model import MILD_CYCLE
 
 VERDICTS = {
     "waning_flow": "corrected",
@@ -17,7 +18,8 @@ VERDICTS = {
     "steady_state": "reproduced",
     "steady_vaccinated": "corrected",
     "disease_free_state": "corrected",
-    "new_infections": "undetermined",
+    "new_infections": "corrected",
+    "inverse_of_v": "reproduced",
     "transitions": "reproduced",
     "disease_free_total": "corrected",
     "next_generation_row": "corrected",
@@ -29,6 +31,7 @@ VERDICTS = {
     "first_lyapunov_step": "corrected",
     "limit_of_the_uninfected": "corrected",
     "disease_free_global_stability": "reproduced",
+    "threshold_case": "reproduced",
     "second_lyapunov_function": "corrected",
     "constant_population": "corrected",
     "exposed_balance": "corrected",
@@ -38,7 +41,7 @@ VERDICTS = {
     "endemic_uniqueness": "reproduced",
     "death_rate_symbol": "undetermined",
     "figure_curves": "undetermined",
-    "outbreak_shape": "reproduced",
+    "outbreak_shape": "undetermined",
     "contact_rate": "reproduced",
     "eradication": "reproduced",
     "always_settles": "refuted",
@@ -72,8 +75,22 @@ def test_verdicts():
     assert {result.id: result.verdict for result in paper.claims.results()} == VERDICTS
 
 
-def test_one_sign_mends_the_last_line_of_the_endemic_proof():
-    assert "All four are added" in paper.claims.result("second_lyapunov_result").computed
+@each_system
+@pytest.mark.parametrize("xi", [0.5, 1])
+def test_at_the_threshold_infection_fades_like_one_over_time(name, xi):
+    system, values = paper.variants[name].model, paper.params | {"xi": xi}
+    values["beta"] /= r0(system, values)
+    seeded = evaluate(disease_free(system), values) | {"I": 1e-7}
+    cases = simulate(system, values, seeded, [0, 1e7, 1e8])["I"]
+    assert cases[1e8] == pytest.approx(cases[1e7] / 10, rel=0.01)
+
+
+def test_in_the_printed_system_waves_grow_with_no_deaths_from_the_disease():
+    centre = equilibria(paper.printed_system, MILD_CYCLE)[-1].state
+    start = list((centre | {"I": 1.01 * centre["I"]}).values())
+    slopes, times = typed_out("printed", **MILD_CYCLE), np.arange(3000)
+    cases = solve_ivp(slopes, (0, 3000), start, "LSODA", times, rtol=1e-8, atol=1e-20).y[3]
+    assert MILD_CYCLE["epsilon"] == 0 and np.ptp(cases[-200:]) > 1.9 * np.ptp(cases[100:300])
 
 
 @each_system

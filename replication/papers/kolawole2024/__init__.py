@@ -11,11 +11,22 @@ the low orders exactly.
 that the signs of (2.30) describe.
 """
 
-from . import _claims_model, _claims_stability, _claims_tables  # noqa: F401 - they add the claims
+from . import _claims_stability, _claims_tables  # noqa: F401 - they add the claims
+from ._claims_model import claims
 from ._explorer import explorer
-from ._ledger import claims
-from ._model import initial, model, params, simulation_params, table, variants
-from ._printed import abbreviations, as_iterated, printed, printed_indices, printed_series
+from ._model import (
+    abbreviations,
+    as_iterated,
+    initial,
+    model,
+    params,
+    printed,
+    printed_indices,
+    printed_series,
+    simulation_params,
+    table,
+    variants,
+)
 from ._vim import vim, vim_polynomials
 
 label = "Kolawole et al. 2024"

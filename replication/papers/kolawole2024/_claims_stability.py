@@ -7,10 +7,16 @@ from ..._analysis.algebra import characteristic_coefficients
 from ..._model.latex import latex
 from ...claims import Finding, counterexample, proved, same_formula
 from .._findings import starred
-from ._ledger import SHORTER_LATENCY, Cause, claims, names
-from ._model import model, params
-from ._printed import abbreviations, printed
+from . import _model as paper
+from ._claims_model import TRANSPOSED, claims, names
+from ._model import abbreviations, initial, model, params, printed, simulation_params
 
+_JACOBIAN = "The Jacobians leave out new infections"
+_DIAGONAL = "Diagonal entries are taken for eigenvalues"
+_REVERSED = "The inequality on R0 is printed the wrong way round"
+_EXPANSION = "A product of five factors is multiplied out wrongly"
+_CEILING = "S is assumed never to exceed its disease-free value"
+_OUR_LATENCY = f"σ = {paper.SHORTER_LATENCY['sigma']}"
 _FREE = {"S": "S_0", "I": 0}
 _WEIGHTED = "E/K1 + alpha*S_0/(K1*K2)*I"
 
@@ -48,9 +54,7 @@ def disease_free_stable() -> Finding:
     )
 
 
-@claims.add(
-    "Proposition 1", "The disease-free state is unstable if $R_0 > 1$.", cause=Cause.TRANSPOSED
-)
+@claims.add("Proposition 1", "The disease-free state is unstable if $R_0 > 1$.", cause=TRANSPOSED)
 def disease_free_unstable() -> Finding:
     free = equilibria(model, params)[0]
     top = max(value.real for value in free.eigenvalues)
@@ -64,7 +68,7 @@ def disease_free_unstable() -> Finding:
     )
 
 
-@claims.add("(2.18)", "The Jacobian at the disease-free state.", cause=Cause.JACOBIAN)
+@claims.add("(2.18)", "The Jacobian at the disease-free state.", cause=_JACOBIAN)
 def disease_free_jacobian() -> Finding:
     return same_formula(
         _printed_jacobian("0", "-alpha"),
@@ -76,28 +80,26 @@ def disease_free_jacobian() -> Finding:
     )
 
 
-@claims.add(
-    "(2.19)",
-    "Its eigenvalues are its diagonal entries, and so always negative.",
-    cause=Cause.DIAGONAL,
-)
+@claims.add("(2.19)", "Its eigenvalues are its diagonal entries.", cause=_DIAGONAL)
 def disease_free_eigenvalues() -> Finding:
     return same_formula(
         "(z + beta1 + mu)*(z + beta2 + mu)*(z + K1)*(z + K2)*(z + mu)",
         _polynomial(jacobian(model, _FREE)),
         where=names(),
         printed="$-(\\beta_1 + \\mu)$, $-(\\beta_2 + \\mu)$, $-K_1$, $-K_2$ and $-\\mu$.",
-        computed="The matrix is not triangular. One eigenvalue is positive when $R_0 > 1$.",
+        computed="The matrix is not triangular. The eigenvalues are those under Proposition 1, and "
+        "one is positive when $R_0 > 1$.",
     )
 
 
 @claims.add(
     "Section 2.6.2",
     "The endemic state is stable if $R_0 < 1$, and unstable otherwise.",
-    cause=Cause.REVERSED,
+    cause=_REVERSED,
+    rests_on=_OUR_LATENCY,
 )
 def endemic_proposition() -> Finding:
-    values = params | SHORTER_LATENCY
+    values = params | paper.SHORTER_LATENCY
     endemic = equilibria(model, values)[-1]
     return counterexample(
         "$R_0 < 1$.",
@@ -128,7 +130,7 @@ def displaced_system() -> Finding:
     )
 
 
-@claims.add("(2.21) to (2.23)", "The Jacobian at the endemic state.", cause=Cause.JACOBIAN)
+@claims.add("(2.21) to (2.23)", "The Jacobian at the endemic state.", cause=_JACOBIAN)
 @starred
 def endemic_jacobian() -> Finding:
     return same_formula(
@@ -141,26 +143,18 @@ def endemic_jacobian() -> Finding:
     )
 
 
-@claims.add(
-    "(2.24)",
-    "The eigenvalues of that printed matrix are its diagonal entries.",
-    cause=Cause.DIAGONAL,
-)
+@claims.add("(2.24)", "That matrix's eigenvalues are its diagonal entries.", cause=_DIAGONAL)
 def endemic_eigenvalues() -> Finding:
     matrix = sp.Matrix([[*map(formula, row)] for row in _printed_jacobian("alpha*a", "-alpha*x")])
     return same_formula(
         sp.prod(sp.Symbol("z") - entry for entry in matrix.diagonal()),
         _polynomial(matrix),
         printed="Five diagonal entries, called $p$, $q$, $r$, $s$ and $t$.",
-        computed="The matrix is not triangular, and its characteristic polynomial is another.",
+        computed="The matrix is not triangular. The chapter's appendix has the right polynomial.",
     )
 
 
-@claims.add(
-    "After (2.24)",
-    "The quintic with roots $p$, $q$, $r$, $s$ and $t$, multiplied out.",
-    cause=Cause.EXPANSION,
-)
+@claims.add("After (2.24)", "The quintic with those five roots, multiplied out.", cause=_EXPANSION)
 def quintic() -> Finding:
     theirs = [
         "1",
@@ -181,9 +175,7 @@ def quintic() -> Finding:
     )
 
 
-@claims.add(
-    "Section 2.6.2, conclusion", "Where it exists, the endemic state is locally stable.", ours=True
-)
+@claims.add("Section 2.6.2", "Where it exists, the endemic state is locally stable.", ours=True)
 def endemic_stable() -> Finding:
     # R feeds back on nothing, and gives the eigenvalue -mu.
     matrix = jacobian(model, {"S": formula("S_e", names())})[:4, :4]
@@ -205,21 +197,18 @@ def lyapunov_weights() -> Finding:
     )
 
 
-@claims.add(
-    "(2.28)", "That sum falls throughout the feasible region when $R_0 < 1$.", cause=Cause.CEILING
-)
+@claims.add("(2.28)", "That sum falls everywhere when $R_0 < 1$.", cause=_CEILING)
 def lyapunov_step() -> Finding:
-    values = params | {"alpha": 0.01}
-    state = {"S": 30, "V": 0, "E": 0, "I": 1, "R": 0}
-    slope = evaluate(formula(derivative_along(model, _WEIGHTED), names()), values | state)
-    feasible = sum(state.values()) <= evaluate("theta/mu", values)
+    slope = formula(derivative_along(model, _WEIGHTED), names())
+    at_start, number = evaluate(slope, simulation_params | initial), _printed_r0(simulation_params)
+    inside = evaluate(slope, simulation_params | {"S": 0.58, "E": 0, "I": 0.01})
     return counterexample(
         "The derivative is at most $\\eta(R_0 - 1)I$ for some $\\eta > 0$. The working holds "
         "symbols that the model does not have.",
-        f"$S$ may exceed $S_0$. Table 2.1 with our $\\alpha$ = {values['alpha']} gives "
-        f"{_printed_r0(values):.3g} by (2.17), yet at $S$ = {state['S']}, $I$ = {state['I']} and "
-        f"$E$ = 0 the derivative is +{slope:.4g}.",
-        found=feasible and _printed_r0(values) < 1 and slope > 0,
+        f"$S$ may exceed $S_0$, even with $N \\le \\theta/\\mu$. At (2.35), (2.17) gives "
+        f"{number:.3g}, yet at the start the derivative is +{at_start:.0f}. Adding terms in $S$ "
+        "and $V$ mends the proof, as our own result shows.",
+        found=number < 1 and min(at_start, inside) > 0,
         step=True,
     )
 
@@ -227,11 +216,12 @@ def lyapunov_step() -> Finding:
 @claims.add(
     "Section 2.6.3",
     "The disease-free state is globally stable whenever $R_0 > 1$.",
-    cause=Cause.REVERSED,
+    cause=_REVERSED,
+    rests_on=_OUR_LATENCY,
 )
 @starred
 def global_stability_as_printed() -> Finding:
-    values = params | SHORTER_LATENCY
+    values = params | paper.SHORTER_LATENCY
     last = equilibria(model, values)[-1]
     return counterexample(
         "$R_0 > 1$, although (2.28) points to $R_0 < 1$.",
@@ -243,11 +233,7 @@ def global_stability_as_printed() -> Finding:
     )
 
 
-@claims.add(
-    "Section 2.6.3, read with (2.28)",
-    "The disease-free state is globally stable if $R_0 < 1$.",
-    ours=True,
-)
+@claims.add("Section 2.6.3", "The disease-free state is globally stable if $R_0 < 1$.", ours=True)
 def global_stability() -> Finding:
     function = "S - S_0*log(S) + V - V_0*log(V) + E + K1*I/sigma"
     slope = (

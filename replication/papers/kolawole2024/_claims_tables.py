@@ -5,140 +5,87 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
-import pandas as pd
 import sympy as sp
 
-from ... import critical_value, elasticities, evaluate, formula, r0, simulate
+from ... import critical_value, evaluate, formula, mass_balance, r0, simulate
 from ..._model.formula import TIME, Formula
 from ..._model.latex import latex
 from ...claims import Finding, missing, observed, proved, same_digits, same_formula
 from .._findings import doubting_our_copy
-from ._ledger import FASTER_VACCINATION, FIGURE_END, Cause, claims
-from ._model import initial, model, params, simulation_params
-from ._printed import abbreviations, as_iterated, printed, printed_indices, printed_series
-from ._vim import vim, vim_polynomials
+from . import _model as paper
+from ._claims_model import claims, named
+from ._model import abbreviations, as_iterated, initial, model, params, printed, simulation_params
+from ._vim import vim_polynomials
 
-_INDEX_FORMULAS = {
-    "rho": "rho*K2/(mu + delta)",
-    "beta1": "beta1*K3/(beta2 + mu)",
-    "beta2": "mu*beta2*K3/((beta1 + mu)*(beta2 + mu))",
-    "mu": "beta2*mu**2*K3*K2/((beta1 + beta2)*(beta2 + mu)*(delta + rho))",
-    "delta": "delta*K2/(mu + rho)",
+_NOT_INDICES = "The sensitivity indices are not derivatives of R0"
+_SIGNS = "A missing bracket turns losses into gains in the iteration"
+_CONSTANT = "The first iterate is held constant under the integral"
+_MISCOPIED = "A rate is miscopied in the second iterate"
+_OUR_RUN = f"a faster β₁ of {paper.FASTER_VACCINATION}, and a span of {paper.FIGURE_END}"
+
+# Equation (2.29), with the name of each index's claim.
+_INDICES = {
+    "rho": ("recovery", "rho*K2/(mu + delta)"),
+    "beta1": ("vaccination", "beta1*K3/(beta2 + mu)"),
+    "theta": ("recruitment", "1"),
+    "alpha": ("contact", "1"),
+    "beta2": ("waning", "mu*beta2*K3/((beta1 + mu)*(beta2 + mu))"),
+    "delta": ("disease_death", "delta*K2/(mu + rho)"),
+    "mu": ("natural_death", "beta2*mu**2*K3*K2/((beta1 + beta2)*(beta2 + mu)*(delta + rho))"),
 }
 
 
 def _index(number: sp.Expr, name: str) -> sp.Expr:
-    return sp.Symbol(name) * number.diff(sp.Symbol(name)) / number
+    """Each factor of the number adds a term."""
+    x = sp.Symbol(name)
+    return sum(x * part.diff(x) / part for part in sp.Mul.make_args(sp.factor(number)))
 
 
-@claims.add("(2.29), Table 2.2", "The sensitivity indices of $\\theta$ and $\\alpha$ are 1.")
-def unit_indices() -> Finding:
-    names = ("theta", "alpha")
-    return same_formula(
-        {name: printed_indices[name] for name in names},
-        {name: _index(r0(model), name) for name in names},
-        printed="Both are 1.",
-    )
+def _index_formulas(*names: str) -> Finding:
+    number = formula(printed["(2.17)"], abbreviations)
+    ours = {name: _index(number, name) for name in names}
+    return same_formula({name: _INDICES[name][1] for name in names}, ours, where=abbreviations)
 
 
-@claims.add(
-    "(2.29)", "Formulas for the other five sensitivity indices, all positive.", cause=Cause.INDICES
-)
-def index_formulas() -> Finding:
-    theirs = formula(printed["(2.17)"], abbreviations)
-    return same_formula(
-        _INDEX_FORMULAS,
-        {name: _index(theirs, name) for name in _INDEX_FORMULAS},
-        where=abbreviations,
-        printed="$\\rho K_2/(\\mu + \\delta)$ for $\\rho$, $\\beta_1K_3/(\\beta_2 + \\mu)$ for "
-        "$\\beta_1$, and three more.",
-        computed="They do not follow from (2.17). These two are $-\\rho/K_2$ and $-\\beta_1/K_3$, "
-        "by that formula or ours. The index of $\\sigma$, $\\mu/K_1$, is not listed.",
-    )
-
-
-@cache
-def _indices() -> tuple[dict[str, float], dict[str, float]]:
-    return elasticities(model, simulation_params), elasticities(model, params)
-
-
-def _tabled_index(name: str) -> Finding:
-    at_simulation, at_table = (each[name] for each in _indices())
-    by_formula = evaluate(formula(_INDEX_FORMULAS[name], abbreviations), simulation_params)
+def _index_row(name: str) -> Finding:
+    """A formula is held to the paper's own R0, and its number to the right one."""
+    ours, in_symbols = _index(r0(model), name), _index_formulas(name)
+    at_simulation, at_table = (evaluate(ours, each) for each in (simulation_params, params))
+    in_digits = same_digits(paper.printed_indices[name], at_simulation)
     return replace(
-        same_digits(printed_indices[name], at_simulation),
-        computed=f"${latex(at_simulation, 4)}$ at the values (2.35), and ${latex(at_table, 4)}$ at "
-        f"Table 2.1. The printed formula (2.29) gives ${latex(by_formula)}$ at (2.35).",
+        in_digits if in_symbols.verdict == "reproduced" else in_symbols,
+        printed=f"${latex(formula(_INDICES[name][1]))}$, tabled as {paper.printed_indices[name]}.",
+        computed=f"${latex(ours)}$, which is ${latex(at_simulation, 4)}$ at (2.35) and "
+        f"${latex(at_table, 4)}$ at Table 2.1.",
     )
 
 
-@claims.add("Table 2.2", "The sensitivity index of the recovery rate $\\rho$.", cause=Cause.INDICES)
-def recovery_index() -> Finding:
-    return _tabled_index("rho")
+for _name, (_id, _) in _INDICES.items():
+    _statement = f"The sensitivity index of ${latex(_name)}$."
+    _add = claims.add("(2.29), Table 2.2", _statement, cause=_NOT_INDICES)
+    _add(named(f"{_id}_index", _index_row, _name))
 
 
-@claims.add(
-    "Table 2.2", "The sensitivity index of the vaccination rate $\\beta_1$.", cause=Cause.INDICES
-)
-def vaccination_index() -> Finding:
-    return _tabled_index("beta1")
+@claims.add("(2.29)", "The indices of $\\theta$ and $\\alpha$ are 1.", part_of="contact_index")
+def unit_indices() -> Finding:
+    return _index_formulas("theta", "alpha")
 
 
-@claims.add(
-    "Table 2.2",
-    "The index of waning, $\\beta_2$, whichever sign its exponent has.",
-    cause=Cause.INDICES,
-)
-def waning_index() -> Finding:
-    finding = _tabled_index("beta2")
-    other_reading = same_digits(printed_indices["beta2"].replace("e", "e-"), _indices()[0]["beta2"])
-    return doubting_our_copy(finding) if other_reading.verdict == "reproduced" else finding
-
-
-@claims.add(
-    "Table 2.2",
-    "The sensitivity index of the death rate from the disease, $\\delta$.",
-    cause=Cause.INDICES,
-)
-def disease_death_index() -> Finding:
-    return _tabled_index("delta")
-
-
-@claims.add(
-    "Table 2.2", "The sensitivity index of the natural death rate $\\mu$.", cause=Cause.INDICES
-)
-def natural_death_index() -> Finding:
-    return _tabled_index("mu")
-
-
-def _start() -> dict[str, sp.Expr]:
-    """The initial state in symbols: each compartment's name stands for its initial value."""
-    return {name: formula(name) for name in model.compartments}
+@claims.add("(2.29)", "The other five indices.", cause=_NOT_INDICES, part_of="recovery_index")
+def index_formulas() -> Finding:
+    return _index_formulas("rho", "beta1", "beta2", "delta", "mu")
 
 
 def _along(rate: sp.Expr, state: Mapping[str, sp.Expr]) -> sp.Expr:
     return rate.xreplace({sp.Symbol(name): value for name, value in state.items()})
 
 
-def _iterate(order: int) -> dict[str, sp.Expr]:
-    """The method's iterate, in symbols."""
-    state = _start()
-    for _ in range(order):
-        state = {
-            name: x + sp.Poly(_along(model.odes[name], state), TIME).integrate().as_expr()
-            for name, x in _start().items()
-        }
-    return state
-
-
 @cache
-def _reconstruction() -> dict[str, sp.Expr]:
-    """Two steps of x + t g(x), with g from (2.30)."""
-    state = _start()
-    for _ in range(2):
-        state = {
-            name: x + TIME * _along(as_iterated.odes[name], state) for name, x in state.items()
-        }
+def _rebuilt(order: int = 2) -> dict[str, sp.Expr]:
+    """Steps of x + t g(x), with g from (2.30). A class's name stands for its initial value."""
+    state = {name: formula(name) for name in model.compartments}
+    for _ in range(order):
+        state = {x: state[x] + TIME * _along(g, state) for x, g in as_iterated.odes.items()}
     return state
 
 
@@ -148,11 +95,7 @@ def _coefficients(series: Formula) -> list[float]:
     return [float(c) for c in reversed(polynomial.all_coeffs())]
 
 
-@claims.add(
-    "(2.30)",
-    "The iteration integrates each derivative minus its right-hand side.",
-    cause=Cause.SIGNS,
-)
+@claims.add("(2.30)", "The iteration integrates each derivative minus its rate.", cause=_SIGNS)
 def correction_functionals() -> Finding:
     return same_formula(
         as_iterated.odes,
@@ -164,27 +107,19 @@ def correction_functionals() -> Finding:
     )
 
 
-@claims.add("(2.31)", "The first iterate.", cause=Cause.SIGNS)
+@claims.add("(2.31)", "The first iterate.", cause=_SIGNS)
 def first_iterate() -> Finding:
-    slopes = as_iterated.odes
-    ours = evaluate(model.odes["S"], simulation_params | initial)
     return same_formula(
-        {name: x + TIME * slopes[name] for name, x in _start().items()},
-        _iterate(1),
+        _rebuilt(1),
+        {x: formula(x) + TIME * f for x, f in model.odes.items()},
         printed="Straight lines with the signs of (2.30). We read one $\\alpha$ as $\\sigma$.",
-        computed=f"Their slopes should be those of (2.1). At (2.35), $S'(0) = {ours:.5g}$, where "
-        f"(2.31) gives +{evaluate(slopes['S'], simulation_params | initial):.5g}.",
+        computed="Their slopes should be those of (2.1).",
     )
 
 
-@claims.add(
-    "(2.32) to (2.34)",
-    "The second iterate follows from (2.30) and the first.",
-    cause=Cause.CONSTANT,
-)
+@claims.add("(2.32) to (2.34)", "The second iterate follows from the first.", cause=_CONSTANT)
 def second_iterate() -> Finding:
-    first = {name: x + TIME * as_iterated.odes[name] for name, x in _start().items()}
-    slope = sp.Poly(_along(as_iterated.odes["V"], first), TIME)
+    slope = sp.Poly(_along(as_iterated.odes["V"], _rebuilt(1)), TIME)
     return same_formula(
         "(beta1*g_S + (beta2 + mu)*g_V)*t**2 + 2*g_V*t + V",
         formula("V") + slope.integrate().as_expr(),
@@ -195,32 +130,27 @@ def second_iterate() -> Finding:
     )
 
 
-def _square_term(name: str, theirs: str, printed: str, computed: str) -> Finding:
+def _square_term(name: str, theirs: str, computed: str) -> Finding:
     """Compare a coefficient of t² in (2.34) with the one that the paper's own recurrence gives."""
-    ours = sp.expand(_reconstruction()[name]).coeff(TIME, 2)
-    return same_formula(theirs, ours, where=abbreviations, printed=printed, computed=computed)
+    ours = sp.expand(_rebuilt()[name]).coeff(TIME, 2)
+    return same_formula(theirs, ours, where=abbreviations, computed=computed)
 
 
-@claims.add("(2.34)", "The term in $t^2$ of $I_2$, given (2.30) and (2.32).")
+@claims.add("(2.34)", "The term in $t^2$ of $I_2$.", cause=_MISCOPIED, part_of="second_iterate")
 def second_iterate_infectious() -> Finding:
-    finding = _square_term(
+    return _square_term(
         "I",
         "alpha*(alpha*S*I + K1*E) + K2*(sigma*E + K2*I)",
-        "$\\alpha(\\alpha SI + K_1E) + K_2(\\sigma E + K_2I)$ at the start. We supply a bracket.",
-        "The first $\\alpha$ should be $\\sigma$, which is what the numbers in (2.36) use. "
-        "Our copy may have misread the letter.",
+        "The first $\\alpha$ should be $\\sigma$, as (2.36) shows. It recurs in (2.31).",
     )
-    return doubting_our_copy(finding)
 
 
-@claims.add("(2.34)", "The term in $t^2$ of $R_2$, given (2.30) and (2.32).", cause=Cause.MISCOPIED)
+@claims.add("(2.34)", "The term in $t^2$ of $R_2$.", cause=_MISCOPIED, part_of="second_iterate")
 def second_iterate_recovered() -> Finding:
     return _square_term(
         "R",
         "rho*(sigma*E + K1*I) + mu*(rho*I + mu*R)",
-        "$\\rho(\\sigma E + K_1I) + \\mu(\\rho I + \\mu R) + K_2(\\sigma E + K_2I)$ at the start.",
-        "$K_1$ should be $K_2$. We pass over the last term, which our copy may have repeated "
-        "from $I_2$.",
+        "$K_1$ should be $K_2$. We pass over a last term, which our copy may have repeated.",
     )
 
 
@@ -230,78 +160,64 @@ def initial_total() -> Finding:
 
 
 def _same_series(ours: Mapping[str, Formula], names: Iterable[str]) -> Finding:
-    theirs = [text for name in names for text in printed_series[name]]
+    theirs = [text for name in names for text in paper.printed_series[name]]
     return same_digits(theirs, [c for name in names for c in _coefficients(ours[name])])
 
 
-@claims.add(
-    "(2.36)", "The arithmetic of the series for $S$, $V$, $E$ and $I$, given (2.30) and (2.32)."
-)
+@claims.add("(2.36)", "The arithmetic of the series, given (2.30) and (2.32).")
 def series_arithmetic() -> Finding:
-    return _same_series(_reconstruction(), "SVEI")
+    note = "The same, but for the last term of $R$, where our copy may have dropped a 5."
+    return replace(_same_series(_rebuilt(), "SVEI"), computed=note)
 
 
-@claims.add("(2.36)", "The arithmetic of the series for $R$. Our copy may have dropped a 5.")
+@claims.add("(2.36)", "The arithmetic of the series for $R$.", part_of="series_arithmetic")
 def series_arithmetic_recovered() -> Finding:
-    return doubting_our_copy(_same_series(_reconstruction(), "R"))
+    return doubting_our_copy(_same_series(_rebuilt(), "R"))
 
 
-@claims.add(
-    "(2.36)", "The series are the method's second iterate for the model.", cause=Cause.SIGNS
-)
+@claims.add("(2.36)", "The series are the method's second iterate for the model.", cause=_SIGNS)
 def series_coefficients() -> Finding:
     ours = vim_polynomials(model, simulation_params, initial, 2)
     return replace(
-        _same_series(ours, printed_series),
-        printed="$S = {} + {}t + {}t^2 + {}t^3$, and four more.".format(*printed_series["S"]),
+        _same_series(ours, paper.printed_series),
+        printed="$S = {} + {}t + {}t^2 + {}t^3$, and four more.".format(*paper.printed_series["S"]),
         computed="$S = {:g} {:+g}t {:+g}t^2 {:+g}t^3$. The other four differ too.".format(
             *_coefficients(ours["S"])
         ),
     )
 
 
-def _run(**changes: float) -> pd.DataFrame:
-    return simulate(model, simulation_params | changes, initial, np.linspace(0, FIGURE_END, 21))
-
-
-@claims.add(
-    "(2.36)", "The series describe how the model's population changes with time.", cause=Cause.SIGNS
-)
+@claims.add("(2.36)", "The series solve the model.", cause=_SIGNS, part_of="series_coefficients")
 def series_solve_the_model() -> Finding:
-    series = [np.polyval([*map(float, x[::-1])], FIGURE_END) for x in printed_series.values()]
-    run, start = _run(), sum(initial.values())
-    solver = run.iloc[-1].sum()
-    second = vim(model, simulation_params, initial, run.index, 2).iloc[-1].sum()
+    theirs = sum(float(series[1]) for series in paper.printed_series.values())
+    ours = evaluate(mass_balance(model), simulation_params | initial)
     return observed(
         "They are given as the model's solutions.",
-        f"At the published values their total grows from {start:g} to {sum(series):,.0f} by "
-        f"$t$ = {FIGURE_END}. The "
-        f"model's falls to {solver:.1f}, and the second iterate's to {second:.1f}.",
-        holds=(sum(series) > start) == (solver > start),
+        f"Their total starts with the slope +{theirs:.1f}, and the model's with ${ours:.1f}$.",
+        holds=bool(np.isclose(theirs, ours)),
         step=True,
     )
 
 
 def _vaccination_lowers(name: str) -> Finding:
-    slow, fast = _run()[name], _run(beta1=FASTER_VACCINATION)[name]
-    values = simulation_params | initial | {"t": FIGURE_END}
-    rates = (values["beta1"], FASTER_VACCINATION)
-    before, after = (evaluate(_reconstruction()[name], values | {"beta1": x}) for x in rates)
+    end = paper.FIGURE_END
+    sets = simulation_params, simulation_params | {"beta1": paper.FASTER_VACCINATION}
+    slow, fast = (simulate(model, x, initial, np.linspace(0, end, 21))[name] for x in sets)
+    before, after = (evaluate(_rebuilt()[name], x | initial | {"t": end}) for x in sets)
     return observed(
-        "As stated.",
-        f"True of the model at (2.35). Raising $\\beta_1$ to our {FASTER_VACCINATION} takes "
-        f"${name}({FIGURE_END})$ from {slow.iloc[-1]:.2f} to {fast.iloc[-1]:.2f}. The recurrence "
-        f"behind (2.36) gives {before:.2f} and {after:.2f}.",
+        "Said of figures that we have not seen.",
+        f"True of the model at (2.35), where ${name}({end})$ goes from {slow.iloc[-1]:.2f} "
+        f"to {fast.iloc[-1]:.2f}. The recurrence behind (2.36) gives {before:.2f} and {after:.2f}.",
         holds=bool((fast < slow).iloc[1:].all()),
     )
 
 
-@claims.add("Section 3.0, Figure 2", "Faster vaccination lowers the number exposed.")
+@claims.add("Section 3.0", "Faster vaccination lowers the number exposed.", rests_on=_OUR_RUN)
 def vaccination_lowers_exposed() -> Finding:
     return _vaccination_lowers("E")
 
 
-@claims.add("Section 3.0, Figures 1 and 3", "Faster vaccination lowers the number infectious.")
+@claims.add("Section 3.0", "Faster vaccination lowers the number infectious.", rests_on=_OUR_RUN)
 def vaccination_lowers_infectious() -> Finding:
     return _vaccination_lowers("I")
 
@@ -309,8 +225,9 @@ def vaccination_lowers_infectious() -> Finding:
 @claims.add("Figures 1 to 3", "The curves as drawn.")
 def figure_curves() -> Finding:
     return missing(
-        "Three plots of the effect of vaccination.",
-        "Our copy has no images, and the text gives neither the rates compared nor the time span.",
+        "Three plots of the iterations, showing the effect of vaccination.",
+        "Our copy has no images, and the text gives neither the rates compared nor the time span. "
+        "In the second iterate, printed or mended, $I$ does not depend on $\\beta_1$.",
     )
 
 

@@ -1,9 +1,8 @@
 """The chapter's sliders and presets."""
 
 from ... import Explorer, Preset, Slider
-from ._ledger import FASTER_VACCINATION, FIGURE_END, SHORTER_LATENCY
-from ._model import initial, model, params, simulation_params, table
-from ._printed import abbreviations
+from . import _model as paper
+from ._model import abbreviations, initial, model, params, simulation_params, table
 
 
 def _slider(name: str, low: float, high: float) -> Slider:
@@ -27,16 +26,14 @@ explorer = Explorer(
     ],
     presets=[
         Preset("Dies out, though the printed number is above 1 (Table 2.1)"),
-        Preset(
-            "Slow vaccination, Figures 1 to 3 (our time span)", simulation_params, end=FIGURE_END
-        ),
+        Preset("The simulated values, (2.35) (our span)", simulation_params, end=paper.FIGURE_END),
         Preset(
             "Faster vaccination, fewer exposed (our values)",
-            simulation_params | {"beta1": FASTER_VACCINATION},
-            end=FIGURE_END,
+            simulation_params | {"beta1": paper.FASTER_VACCINATION},
+            end=paper.FIGURE_END,
         ),
         Preset("Persists without vaccination (our values)", {"beta1": 0}),
-        Preset("Persists with a shorter latent period (our values)", SHORTER_LATENCY),
+        Preset("Persists with a shorter latent period (our values)", paper.SHORTER_LATENCY),
     ],
     shown=["S", "E", "I"],
     r0_formula="alpha*sigma*S_0/(K1*K2)",

@@ -6,11 +6,21 @@
 Figures 4.1 to 4.3, and `cycle` our values at which the endemic state is unstable.
 """
 
-from . import _claims_model, _claims_stability  # noqa: F401 - they add the claims
+from . import _claims_stability  # noqa: F401 - it adds claims
+from ._claims_model import claims
 from ._explorer import explorer
-from ._ledger import claims
-from ._model import initial, model, params, printed_system, table, variants
-from ._printed import abbreviations, cycle, figures, printed
+from ._model import (
+    abbreviations,
+    cycle,
+    figures,
+    initial,
+    model,
+    params,
+    printed,
+    printed_system,
+    table,
+    variants,
+)
 
 label = "Nwafor et al. 2019"
 

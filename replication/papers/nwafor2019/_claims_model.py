@@ -1,27 +1,56 @@
-"""The claims of Sections 2 to 3.5: the population, the steady states and R0."""
+"""The list of claims, and those on the population, the steady states and R0.
+
+A verdict is on the system as printed. A formula, state, matrix or system is one claim.
+Subscript 0 marks the disease-free state and e the endemic.
+"""
+
+from functools import cache
 
 import sympy as sp
 
-from ... import (
-    derivative_along,
-    disease_free,
-    equilibria,
-    evaluate,
-    formula,
-    jacobian,
-    mass_balance,
-    next_generation,
-    r0,
-)
+from ... import Model, disease_free, evaluate, formula, jacobian, mass_balance, next_generation, r0
+from ..._model.formula import Formula
 from ..._model.latex import latex
-from ...claims import Finding, counterexample, proved, same_formula
-from .._findings import doubting_our_copy
-from ._ledger import BOTH, DEATHS, FRACTIONS, INTEGRAL, SIGN, TOTAL, WANING, at_rest, claims, names
-from ._model import params, printed_system
-from ._printed import printed
+from ...claims import Claims, Finding, counterexample, proved, same_formula
+from ._model import abbreviations, figures, model, params, printed, printed_system
 
-# (3.15) with the bracket that our copy may have moved, so that only the paper's slip is left.
-_REBRACKETED = "sigma*beta*a_0/(K1*(gamma + mu))"
+claims = Claims("nwafor2019")
+
+BOTH = (printed_system, model)
+FRACTIONS = ("p", "xi")
+
+# The slips that spoil more than one claim.
+WANING = "The susceptible class gains ωΛ in place of ωV"
+SIGN = "A minus for a plus in the steady value of V"
+INTEGRAL = "The equation for V is integrated incorrectly"
+TOTAL = "The disease-free total is not the sum of its classes"
+BRACKET = "The contact rate multiplies only the first of two terms"
+
+
+@cache
+def names(system: Model) -> dict[str, Formula]:
+    """The abbreviations, and our own derivation of this system's disease-free state and R0."""
+    return {
+        **abbreviations,
+        **{f"{name}_0": value for name, value in disease_free(system).items()},
+        "N": system.where["N"],
+        "N_0": "S_0 + V_0",
+        "a_0": "(S_0 + q*V_0)/N_0",
+        "R0": r0(system),
+    }
+
+
+@cache
+def at_rest(system: Model) -> dict[str, sp.Expr]:
+    """The steady state under a given force of infection, which makes the equations linear."""
+    linear = Model(system.flows, system.infected)
+    (state,) = sp.linsolve(list(linear.odes.values()), sp.symbols(system.compartments))
+    return dict(zip(system.compartments, state, strict=True))
+
+
+def in_both(*steps: Formula) -> list[sp.Expr]:
+    """Each step of a proof, written out for each of the two systems."""
+    return [formula(step, names(system)) for system in BOTH for step in steps]
 
 
 @claims.add("(2.1)", "Waning moves people from $V$ to $S$.", cause=WANING)
@@ -64,23 +93,16 @@ def population_bound() -> Finding:
     )
 
 
-@claims.add(
-    "Theorem 3.1",
-    "The region $N \\le \\Lambda/\\mu$ is invariant and attracts every solution.",
-    cause=WANING,
-)
+@claims.add("Theorem 3.1", "The region $N \\le \\Lambda/\\mu$ is invariant.", cause=WANING)
 def invariant_region() -> Finding:
-    values, ceiling = params | {"omega": 1}, evaluate("Lambda/mu", params)
-    (only,) = equilibria(printed_system, values)
-    total = sum(only.state.values())
-    return counterexample(
-        "For system (2.1).",
-        f"It fails at the published values: at $\\omega$ = {values['omega']}, the top of the "
-        "table's range, the printed system "
-        f"settles at $N$ = {total:.4f}, above $\\Lambda/\\mu$ = {ceiling:.3g}. The theorem and its "
-        "proof hold once $S$ gains $\\omega V$.",
-        found=bool(only.stable) and total > ceiling,
-        step=True,
+    full = {"S": "Lambda/mu"} | dict.fromkeys("VEIR", "0")
+    slope = sp.expand(formula(mass_balance(printed_system), full))
+    return same_formula(
+        0,
+        slope,
+        printed="For system (2.1).",
+        computed=f"With $\\Lambda/\\mu$ people, all susceptible, $N' = {latex(slope)}$, so any "
+        "waning takes them out of it. The theorem and its proof hold once $S$ gains $\\omega V$.",
     )
 
 
@@ -107,14 +129,14 @@ def vaccinated_formula() -> Finding:
     )
 
 
-@claims.add("Theorem 3.2, proof", "$V$ stays above its starting value.", cause=INTEGRAL)
+@claims.add("After (3.2)", "$V$ stays above its start.", cause=INTEGRAL, rests_on="the start")
 def vaccinated_rise() -> Finding:
     state = {"S": 0.001, "V": 0.034, "E": 0, "I": 0, "R": 0}
-    slope = evaluate(derivative_along(printed_system, "V"), params | state)
+    slope = evaluate(printed_system.odes["V"], params | state | {"omega": 0})
     return counterexample(
         "$V(t) > V(0)$.",
-        f"From our $V(0)$ = {state['V']} it falls, with $V' = {latex(slope, 3)}$. The theorem "
-        "needs only $V > 0$.",
+        f"From our $V(0)$ = {state['V']} it falls even without waning, with "
+        f"$V' = {latex(slope, 3)}$. The theorem needs only $V > 0$.",
         found=slope < 0,
         step=True,
     )
@@ -138,7 +160,7 @@ def steady_state() -> Finding:
     )
 
 
-@claims.add("(3.4)", "The steady value of $V$, as collected in (3.4).", cause=SIGN)
+@claims.add("(3.4)", "The same state as collected, where only $V$ differs.", cause=SIGN)
 def steady_vaccinated() -> Finding:
     return same_formula(
         "Lambda*p/(lambda*(1 - xi) - (mu + omega))",
@@ -164,28 +186,27 @@ def disease_free_state() -> Finding:
     )
 
 
-@claims.add("(3.10)", "The entry $F_{12}$ of the matrix of new infections.")
+@claims.add("(3.10)", "The matrix of new infections, by its one entry.", cause=BRACKET)
 def new_infections() -> Finding:
-    finding = same_formula(
+    return same_formula(
         "(beta*S_0 + (1 - xi))/N_0",
         next_generation(printed_system).F[0, 1],
         where=names(printed_system),
-        computed="$\\beta(S_0 + (1 - \\xi)V_0)/N_0$, as in Section 3.6. Our copy may have lost "
-        "a bracket and $V_0$, so we cannot charge the difference to the paper.",
+        computed="$\\beta(S_0 + (1 - \\xi)V_0)/N_0$, as in Section 3.6. The bracket and $V_0$ are "
+        "missing from (3.12) too, so we do not put them down to our copy.",
     )
-    return doubting_our_copy(finding)
 
 
-@claims.add("(3.11)", "The matrix of transitions and its inverse.")
+@claims.add("(3.11)", "The matrix of transitions.")
 def transitions() -> Finding:
-    steps = next_generation(printed_system)
-    return same_formula(
-        [["K1", 0, "1/K1", 0], ["-sigma", "K2", "sigma/(K1*K2)", "1/K2"]],
-        steps.V.row_join(steps.V_inverse),
-        where=names(printed_system),
-        printed="Rows $(K_1, 0)$ and $(-\\sigma, K_2)$; the inverse has rows $(1/K_1, 0)$ and "
-        "$(\\sigma/(K_1K_2), 1/K_2)$.",
-    )
+    theirs = [["K1", 0], ["-sigma", "K2"]]
+    return same_formula(theirs, next_generation(printed_system).V, where=abbreviations)
+
+
+@claims.add("After (3.11)", "The inverse of the matrix of transitions.")
+def inverse_of_v() -> Finding:
+    theirs = [["1/K1", 0], ["sigma/(K1*K2)", "1/K2"]]
+    return same_formula(theirs, next_generation(printed_system).V_inverse, where=abbreviations)
 
 
 @claims.add("(3.13)", "The population at the disease-free state.", cause=TOTAL)
@@ -215,43 +236,36 @@ def next_generation_row() -> Finding:
         list(next_generation(printed_system).matrix[0, :]),
         where=names(printed_system),
         computed="It is $(\\sigma/K_1, 1)$ times $\\beta(S_0 + qV_0)/(N_0K_2)$: both "
-        "entries must be divided by $N_0$. We supply the bracket round $S_0 + qV_0$, which our "
-        "copy may have moved.",
+        "entries must be divided by $N_0$. We supply the bracket round $S_0 + qV_0$.",
     )
 
 
-@claims.add("(3.15)", "The reproduction number.", cause=DEATHS)
+@claims.add("(3.15)", "The reproduction number.", cause=BRACKET)
 def reproduction_number() -> Finding:
-    values = params | {"xi": 0, "omega": 0}
-    theirs, rebracketed = (
-        evaluate(formula(each, names(printed_system)), values)
-        for each in (printed["(3.15)"], _REBRACKETED)
-    )
     return same_formula(
-        printed["(3.15)"],
+        printed["(3.15)"].replace("gamma + mu", "gamma + mu + epsilon"),
         r0(printed_system),
         where=names(printed_system),
-        computed="$\\sigma\\beta$ multiplies both terms (our copy may have moved the bracket), and "
-        "$\\gamma + \\mu$ lacks $\\epsilon$. At the table with $\\xi = \\omega = 0$, $R_0$ is "
-        f"{r0(printed_system, values):.6f} and (3.15) gives {theirs:.6f}, or "
-        f"{rebracketed:.6f} with the bracket mended.",
+        printed=f"${latex(formula(printed['(3.15)']))}$",
+        computed="$\\sigma\\beta$ must multiply both terms, as in Section 3.6. The bracket is "
+        "missing from (3.10) to (3.14) too. The $\\epsilon$ that $\\gamma + \\mu$ lacks is missing "
+        "only here, so we put that down to our copy.",
     )
 
 
 @claims.add(
     "Theorem 3.3",
-    "The disease-free state is stable if $R_0 < 1$, unstable if $R_0 > 1$.",
-    cause=DEATHS,
+    "The disease-free state is locally stable.",
+    cause="Theorem 3.3 leaves out the condition that its proof states",
+    rests_on="ξ = 0.9 and ω = 0, from the table's ranges",
 )
 def disease_free_local_stability() -> Finding:
-    values = params | {"xi": 0, "omega": 0}
-    theirs = evaluate(formula(_REBRACKETED, names(printed_system)), values)
+    number = r0(printed_system, figures["4.2"])
     return counterexample(
-        "The conditions on $R_0$ stand in the proof, just after formula (3.15).",
-        "With (3.15) it fails at the published values, taking $\\xi = \\omega = 0$ from the "
-        f"table's ranges. Even with its bracket mended (3.15) gives {theirs:.3f}, yet the "
-        "state is stable. The theorem is true with the $R_0$ of Section 3.6.",
-        found=theirs > 1 and bool(equilibria(printed_system, values)[0].stable),
+        "With no condition. The proof and Section 5 add $R_0 < 1$.",
+        f"At the $\\beta$ of Figure 4.2, $R_0$ = {number:.3f}, so the state is unstable. "
+        "With that condition, and the $R_0$ of Section 3.6, the theorem holds.",
+        found=number > 1,
         step=True,
     )
 
@@ -271,4 +285,28 @@ def mended_local_stability() -> Finding:
         "eigenvalues are $-\\mu$ twice, $-\\mu - \\omega$, and the roots of "
         "$z^2 + (K_1 + K_2)z + K_1K_2(1 - R_0)$.",
         zero=[matrix.det("laplace") - factored for matrix in shifted],
+    )
+
+
+@claims.add("Section 3.6", "The reproduction number, as restated for the global proof.")
+def restated_reproduction_number() -> Finding:
+    return same_formula(
+        in_both(printed["R0 of 3.6"]),
+        [r0(system) for system in BOTH],
+        printed="$R_0 = \\sigma\\beta(S_0 + (1 - \\xi)V_0)/(N_0K_1K_2)$.",
+        computed="Right in both systems, each with its own $S_0$ and $V_0$. We read one "
+        "$\\alpha$ as $\\sigma$, as in the lines that follow it.",
+    )
+
+
+@claims.add("Section 3.6", "The left eigenvector $(0, 1)$ of $V^{-1}F$ gives the weights of $L$.")
+def lyapunov_weights() -> Finding:
+    steps = next_generation(printed_system)
+    weights = steps.V_inverse[1, :]
+    return same_formula(
+        [0, "R0", "sigma/(K1*K2)", "1/K2"],
+        [*(weights * steps.F), *weights],
+        where=names(printed_system),
+        printed=f"$L = {latex(formula(printed['L of 3.6']))}$.",
+        computed="The eigenvector and both weights are right.",
     )

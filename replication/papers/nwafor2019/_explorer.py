@@ -1,8 +1,7 @@
 """The chapter's sliders and presets."""
 
 from ... import Explorer, Preset, Slider
-from ._model import initial, model, params, table
-from ._printed import abbreviations, cycle, figures
+from ._model import abbreviations, cycle, figures, initial, model, params, table
 
 _RANGES = {
     "p": (0, 1),
@@ -14,8 +13,8 @@ _RANGES = {
 }
 _LOGARITHMIC = ("beta", "gamma", "epsilon")
 
-# Section 3.6 is used with the printed system's disease-free S, here S_p. Equation (3.15) would be
-# less fair, since our copy may have moved its bracket.
+# Section 3.6 is used with the printed system's disease-free S, here S_p. Equation (3.15) would
+# bring in slips of its own.
 _NAMES = {
     "R_0": "sigma*beta/((sigma + mu)*(gamma + mu + epsilon))",
     "q": abbreviations["q"],
