@@ -6,6 +6,7 @@ only_build_toc_files: true
 exclude_patterns: [".*", node_modules]
 
 # Give the repository's address, and each page gets buttons to launch it and to see its source.
+# Then run `replication refresh`, which adds the cell that Colab needs.
 repository:
   url: ""
   branch: main
@@ -21,7 +22,7 @@ execute:
   stderr_output: error
 
 parse:
-  myst_enable_extensions: [amsmath, dollarmath]
+  myst_enable_extensions: [amsmath, colon_fence, dollarmath, linkify, substitution, tasklist]
 
 html:
   extra_footer: >-
@@ -33,19 +34,14 @@ latex:
 
 sphinx:
   recursive_update: true
+  extra_extensions:
+    # Executes the notebooks side by side, folds the solutions and sets the formulas.
+    - replication._publish.extension
+    # For any formula that is left to the browser.
+    - sphinx-mathjax-offline
   config:
-    # Jupyter Book's own list, less what is unused and Thebe, whose script fails on every page.
-    extensions:
-      - jupyter_book
-      - myst_nb
-      - sphinx_book_theme
-      - sphinx_comments
-      - sphinx_copybutton
-      - sphinx_external_toc
-      - sphinx-mathjax-offline
-      # Executes the notebooks side by side, folds the solutions and writes the API reference.
-      - replication._publish.extension
     language: en
+    myst_linkify_fuzzy_links: false
     html_context: {default_mode: auto}
     html_static_path: [book/_static]
     html_css_files: [book.css]

@@ -42,7 +42,8 @@ def run_cells(sources):
 class Chapter:
     def __init__(self, name):
         self.cells = notebook.read(NOTEBOOKS / f"{name}.ipynb").cells
-        self.code = [cell for cell in self.cells if cell.cell_type == "code"]
+        code = [cell for cell in self.cells if cell.cell_type == "code"]
+        self.code = [cell for cell in code if "colab" not in cell.metadata.get("tags", ())]
         self.open = [cell.source for cell in self.code if is_open(cell)]
 
     @cached_property

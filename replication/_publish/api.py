@@ -4,13 +4,14 @@ import importlib
 import inspect
 import pkgutil
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from markdown_it import MarkdownIt
 from sphinx.application import Sphinx
 
 PAGE = "book/api"
+_MARK, _END = "<!-- Written from the docstrings, from here -->", "<!-- to here. -->"
 _PRIVATE_ARGUMENT = re.compile(r", _\w+=[^,)]*")
 
 
@@ -21,12 +22,22 @@ def setup(app: Sphinx) -> None:
     app.connect("autodoc-process-signature", _as_typed)
 
 
+def written_out(page: str) -> str:
+    """The page with the reference as plain Markdown, to be read without a build."""
+    return _joined(page, [_MARK, *_sections("replication", _markdown)])
+
+
 def _add_reference(app: Sphinx, name: str, source: list[str]) -> None:
     if name == PAGE:
-        source[0] = "\n\n".join([source[0], *_sections("replication")]) + "\n"
+        source[0] = _joined(source[0], _sections("replication", _autodoc))
 
 
-def _sections(name: str) -> Iterator[str]:
+def _joined(page: str, sections: Iterable[str]) -> str:
+    before, _, rest = page.partition(_MARK)
+    return "\n\n".join([before.rstrip(), *sections, _END]) + (rest.partition(_END)[2] or "\n")
+
+
+def _sections(name: str, entry: Callable[[str, str, Any], str]) -> Iterator[str]:
     module = importlib.import_module(name)
     is_paper = name.startswith("replication.papers.")
     members = {key: getattr(module, key) for key in getattr(module, "__all__", ())}
@@ -35,18 +46,24 @@ def _sections(name: str) -> Iterator[str]:
     yield inspect.getdoc(module) or ""
     if data := [key for key in members if key not in described]:
         yield "Holds " + ", ".join(f"`{key}`" for key in data) + "."
-    yield f"```{{eval-rst}}\n.. currentmodule:: {name}"
-    for key in described:
-        if not inspect.isclass(members[key]):
-            yield f".. autofunction:: {key}"
-        elif issubclass(members[key], BaseException):
-            yield f".. autoexception:: {key}"
-        else:
-            yield f".. autoclass:: {key}\n   :members:"
-    yield "```"
+    yield from (entry(name, key, members[key]) for key in described)
     for child in pkgutil.iter_modules(getattr(module, "__path__", ())):
         if not is_paper and not child.name.startswith("_"):
-            yield from _sections(f"{name}.{child.name}")
+            yield from _sections(f"{name}.{child.name}", entry)
+
+
+def _autodoc(module: str, key: str, value: Any) -> str:
+    directive = f"autofunction:: {key}"
+    if inspect.isclass(value):
+        is_error = issubclass(value, BaseException)
+        directive = f"autoexception:: {key}" if is_error else f"autoclass:: {key}\n   :members:"
+    return f"```{{eval-rst}}\n.. currentmodule:: {module}\n.. {directive}\n```"
+
+
+def _markdown(module: str, key: str, value: Any) -> str:
+    is_error = inspect.isclass(value) and issubclass(value, BaseException)
+    names = [] if is_error else [x for x in inspect.signature(value).parameters if x[0] != "_"]
+    return f"### {key}\n\n`{module}.{key}({', '.join(names)})`\n\n{inspect.getdoc(value)}"
 
 
 def _has_own_docstring(value: Any) -> bool:

@@ -27,17 +27,17 @@ def build(
     html = _output(book, output) / "html"
     pages = [sources.page(book, name) for name in only] or sources.pages(book)
     site.refuse_foreign(html)
-    settings: dict[str, Any] = {
-        "external_toc_path": (book / "_toc.yml").as_posix(),
-        "replication_stored": [page.as_posix() for page in stored],
-        "replication_partial": bool(only),
-        "replication_output": str(html.parent),
-    }
     with tempfile.TemporaryDirectory(prefix="replication-") as temporary:
+        toc = Path(temporary, "_toc.yml")
+        toc.write_text(yaml.safe_dump(_only(pages) if only else sources.tidy_toc(book)), "utf-8")
+        settings: dict[str, Any] = {
+            "external_toc_path": toc.as_posix(),
+            "replication_stored": [page.as_posix() for page in stored],
+            "replication_partial": bool(only),
+            "replication_output": str(html.parent),
+        }
         if only:
-            toc = Path(temporary, "_toc.yml")
-            toc.write_text(_contents(pages), "utf-8")
-            settings |= {"external_toc_path": toc.as_posix(), "external_toc_exclude_missing": True}
+            settings["external_toc_exclude_missing"] = True
         _run_jupyter_book(book, Path(temporary, "html"), settings)
         site.replace(html, Path(temporary, "html"))
     print(f"Built {html / 'index.html'}", flush=True)
@@ -58,10 +58,10 @@ def _output(book: Path, output: Path | None) -> Path:
     return (output or book / "_build").resolve()
 
 
-def _contents(pages: Sequence[Path]) -> str:
+def _only(pages: Sequence[Path]) -> dict[str, Any]:
     root, *rest = (page.with_suffix("").as_posix() for page in dict.fromkeys(pages))
     chapters = {"chapters": [{"file": name} for name in rest]} if rest else {}
-    return yaml.safe_dump({"format": "jb-book", "root": root, **chapters})
+    return {"format": "jb-book", "root": root, **chapters}
 
 
 def _run_jupyter_book(book: Path, html: Path, settings: dict[str, Any]) -> None:

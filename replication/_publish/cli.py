@@ -8,6 +8,7 @@ import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from .._files import BOOK
 from .._model.errors import ModelError
 from . import BookError
 
@@ -54,6 +55,9 @@ def _parser() -> argparse.ArgumentParser:
     copy = command("copy", _copy)
     copy.add_argument("folder", type=Path, metavar="DIR", help="a new or empty folder")
     copy.add_argument("--student", action="store_true", help="leave out the solutions")
+    copy.add_argument(
+        "--from", dest="book", type=Path, default=BOOK, help="your book; default: the packaged one"
+    )
 
     build, serve, pdf = command("build", _build), command("serve", _serve), command("pdf", _pdf)
     for each in (build, serve, pdf):
@@ -95,7 +99,7 @@ def _copy(options: argparse.Namespace) -> None:
     """Write the book's sources to a folder."""
     from .copy import copy
 
-    copy(options.folder, student=options.student)
+    copy(options.folder, student=options.student, book=options.book)
 
 
 def _build(options: argparse.Namespace) -> None:

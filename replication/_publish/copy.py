@@ -1,35 +1,131 @@
-"""Write out the book's sources for a reader."""
+"""Write out a book's sources for a teacher or a student, with all that builds and publishes it."""
 
+import hashlib
+import importlib.metadata
+import re
 import tempfile
+from base64 import urlsafe_b64encode
+from collections.abc import Iterator
 from pathlib import Path
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
-from . import BookError, notebook, sources
+from .._files import BOOK
+from . import BookError, api, notebook, sources
+from .links import unlink_dropped
 from .solutions import remove_solutions
 
-_FOLDERS = ("book", "notebooks")
-_FOR_TEACHERS = ("problem-sets/source",)  # these hold the answers to marked work
-_FILES_FOR_TEACHERS = ("problem-sets/README.md", "problem-sets/nbgrader_config.py")
-_FILES = ("_config.yml", "_toc.yml", "CITATION.cff", "LICENSE", "LICENSE-TEXT")
+_TEMPLATE = Path(__file__).with_name("template")
+# What a copy gets unless its book has one, and the template of each.
+_ADDED = {
+    "README.md": "README.md",
+    "requirements.txt": "requirements.txt",
+    ".gitignore": "gitignore",
+    ".github/workflows/book.yml": "book.yml",
+}
+_OF_THE_BOOK = re.compile(r"book|notebooks|problem-sets|_\w+\.yml|CITATION\.cff|LICENSE.*|.*\.bib")
+# The rest of that folder is students' work and marks.
+_PROBLEM_SETS = {"source", "README.md", "nbgrader_config.py"}
 
 
-def copy(target: Path, *, student: bool = False) -> None:
-    """Copy the sources to `target`, which must be new or empty."""
+def copy(target: Path, *, student: bool = False, book: Path = BOOK) -> None:
+    """Copy the sources of `book` to `target`, which must be new or empty."""
     if target.exists() and (not target.is_dir() or any(target.iterdir())):
         raise BookError(
             f"{target} exists and is not an empty folder. Nothing was written: name a new one."
         )
-    book = sources.shipped()
-    folders = _FOLDERS if student else _FOLDERS + _FOR_TEACHERS
-    paths = [Path(folder, path) for folder in folders for path in sources.files(book / folder)]
-    paths += map(Path, _FILES if student else _FILES + _FILES_FOR_TEACHERS)
+    if book == BOOK and not (BOOK / "_config.yml").exists():
+        raise BookError("This package came without a book. Name yours: replication copy --from .")
+    pages = sources.pages(book)
+    paths = list(_book_files(book, pages, student))
     # Solutions are removed out of sight, so that an interruption never leaves them in `target`.
     with tempfile.TemporaryDirectory(prefix="replication-") as temporary:
         draft = Path(temporary)
         sources.copy_files(paths, book, draft)
         if student:
-            for path in draft.rglob("*.ipynb"):
-                document = notebook.read(path)
-                remove_solutions(document)
-                notebook.write(notebook.tidy(document), path)
-        sources.copy_files(paths, draft, target)
-    print(f"Wrote the book{', without solutions,' if student else ''} to {target}")
+            for page in pages:
+                _for_students(book, page, pages, draft / page)
+        _add_what_builds_it(book, draft)
+        written = [path.relative_to(draft) for path in draft.rglob("*") if path.is_file()]
+        sources.copy_files(written, draft, target)
+    which = "the packaged book" if book == BOOK else f"the book in {book.resolve()}"
+    print(f"Wrote {which}{', without solutions,' if student else ''} to {target}")
+    if book == BOOK and Path("_toc.yml").exists() and not BOOK.samefile("."):
+        print("That is not the book in this folder. To copy this one, add: --from .")
+    own = [path.as_posix() for path in paths if path not in pages and not (BOOK / path).exists()]
+    if student and (own := [name for name in own if not re.match(r"book/_static/|CIT|LIC", name)]):
+        print(f"Students also get these files, as they are: {', '.join(own)}")
+
+
+def _book_files(book: Path, pages: list[Path], student: bool) -> Iterator[Path]:
+    with_pages = {page.parts[0] for page in pages}
+    other_books = {toc.parent.relative_to(book) for toc in book.glob("*/_toc.yml")}
+    for path in sources.files(book):
+        top, *rest = path.parts
+        if top == "package" or Path(top) in other_books:
+            continue
+        if top == "problem-sets" and (student or rest[0] not in _PROBLEM_SETS):
+            if path in pages:
+                raise BookError(f"{path} holds answers or marks. Take it out of _toc.yml.")
+        elif student and path not in pages and sources.is_dropped(book, path):
+            continue
+        elif not _is_project(book) or top in with_pages or _OF_THE_BOOK.fullmatch(top):
+            yield path
+
+
+def _is_project(book: Path) -> bool:
+    """Whether the book lies among this project's code, tests and manual."""
+    return book == BOOK or (book / "replication").is_dir()
+
+
+def _for_students(book: Path, page: Path, pages: list[Path], path: Path) -> None:
+    is_json = page.suffix == ".ipynb"
+    document = notebook.read(path) if is_json else notebook.of_text(path.read_text("utf-8"))
+    remove_solutions(document)
+    for cell in document.cells:
+        if "BEGIN SOLUTION" in cell.source:
+            raise BookError(f"{page} holds the answers to marked work. Take it out of _toc.yml.")
+        if cell.cell_type == "markdown":
+            cell.source = unlink_dropped(cell.source, book, page, pages)
+    if is_json:
+        notebook.write(notebook.tidy(document), path)
+    else:
+        path.write_text("\n".join(cell.source for cell in document.cells), "utf-8", newline="\n")
+
+
+def _add_what_builds_it(book: Path, draft: Path) -> None:
+    wheel = _write_wheel(draft / "package")
+    pins = (BOOK / "requirements.txt").read_text("utf-8")
+    (draft / "package/constraints.txt").write_text(pins, "utf-8", newline="\n")
+    for name, template in _ADDED.items():
+        is_theirs = (book / name).is_file() and not _is_project(book)
+        text = (book / name if is_theirs else _TEMPLATE / template).read_bytes()
+        (draft / name).parent.mkdir(parents=True, exist_ok=True)
+        (draft / name).write_bytes(re.sub(rb"(?<=\./package/)\S+\.whl", wheel.encode(), text))
+    if (reference := draft / f"{api.PAGE}.md").exists():
+        reference.write_text(api.written_out(reference.read_text("utf-8")), "utf-8", newline="\n")
+
+
+def _write_wheel(folder: Path) -> str:
+    """Pack this package, which no index holds, with the book's data and none of its answers."""
+    installed = importlib.metadata.distribution("vaccination-models-book")
+    name = f"vaccination_models_book-{installed.version}"
+    code = [path for path in sources.files(sources.PACKAGE) if path.parts[0] != "_book"]
+    data = [Path("notebooks/data", path) for path in sources.files(BOOK / "notebooks/data")]
+    data += map(Path, ["_toc.yml", "requirements.txt", "LICENSE"])
+    members = {f"replication/{x.as_posix()}": (sources.PACKAGE / x).read_bytes() for x in code}
+    members |= {f"replication/_book/{x.as_posix()}": (BOOK / x).read_bytes() for x in data}
+    for part in ("METADATA", "WHEEL", "entry_points.txt"):
+        members[f"{name}.dist-info/{part}"] = (installed.read_text(part) or "").encode()
+    record = [f"{path},sha256={_digest(body)},{len(body)}" for path, body in members.items()]
+    members[f"{name}.dist-info/RECORD"] = "\n".join(
+        [*record, f"{name}.dist-info/RECORD,,"]
+    ).encode()
+    folder.mkdir()
+    with ZipFile(path := folder / f"{name}-py3-none-any.whl", "w") as wheel:
+        for member, body in members.items():
+            wheel.writestr(ZipInfo(member), body, ZIP_DEFLATED)
+    return path.name
+
+
+def _digest(body: bytes) -> str:
+    return urlsafe_b64encode(hashlib.sha256(body).digest()).decode().rstrip("=")

@@ -15,8 +15,8 @@ from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
 
-from . import BookError, notebook
-from .widgets import freeze_widgets
+from . import BookError, colab, notebook
+from .outputs import freeze_widgets
 
 Output = Literal["stored", "site"]
 
@@ -76,6 +76,8 @@ def _execute(
     path: Path, output: Output, kernel: AsyncKernelManager, stop: threading.Event
 ) -> NotebookNode:
     document = notebook.read(path)
+    if output == "stored":
+        colab.update(document, path)
     place = path.name
 
     def before_cell(cell: NotebookNode, cell_index: int) -> None:
@@ -121,15 +123,15 @@ def _join_streams(document: NotebookNode) -> None:
 
 def _refuse_faults(document: NotebookNode, path: Path) -> None:
     for number, cell in enumerate(document.cells, start=1):
-        may_fail = "raises-exception" in cell.metadata.get("tags", ())
+        tags = cell.metadata.get("tags", ())
         for output in cell.get("outputs", ()):
             # A widget displays its function's error, and lets the cell pass.
-            if output.output_type == "error" and not may_fail:
+            if output.output_type == "error" and "raises-exception" not in tags:
                 raise BookError(
                     f"{path.name}, cell {number} failed.\n{output.ename}: {output.evalue}"
                 )
-            if output.get("name") == "stderr":
+            if output.get("name") == "stderr" and "remove-stderr" not in tags:
                 raise BookError(
-                    f"{path.name}, cell {number} wrote a warning. Mend its cause, or catch it "
-                    f"with warnings.catch_warnings.\n{output.text.strip()}"
+                    f"{path.name}, cell {number} wrote a warning. Mend its cause, or give the "
+                    f"cell the tag remove-stderr.\n{output.text.strip()}"
                 )

@@ -14,22 +14,22 @@ from typing import Any
 
 import nbformat
 from docutils import nodes
+from jupyter_book.config import yaml_to_sphinx
 from nbformat import NotebookNode
 from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.errors import SphinxError
+from sphinx.util import docname_join
 
-from . import BookError, api, notebook, site, sources
+from . import BookError, api, colab, notebook, site, sources
 from .execute import execute_all
-from .links import resolve_links
-from .outputs import lift_outputs
+from .links import broken_in_sources, resolve_links
+from .outputs import drop_empty_answers, embed_attachments, lift_outputs
 from .solutions import fold_solutions
 
 _BOX_LABEL = re.compile(r"(Definition|Result|Try(?= it))\b")
+# The books that earlier releases wrote have folded checks.
 _CHECK_PROMPTS = {"code_prompt_show": "Show the check", "code_prompt_hide": "Hide the check"}
-_REPOSITORY_BUTTONS = ("use_repository_button", "use_source_button", "use_issues_button")
-# Jupyter Book fills in its own address when a book gives none.
-_NO_REPOSITORY = ("", None, "https://github.com/executablebooks/jupyter-book")
 
 
 class Stopped(SphinxError):
@@ -45,13 +45,19 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.add_config_value("replication_partial", False, "")
     app.add_config_value("replication_output", "", "")
     api.setup(app)
+    # An earlier release's `_config.yml` lists every extension, which hides those that it adds.
+    asked, _, _ = yaml_to_sphinx(sources.settings(Path(app.srcdir), "_config.yml"))
+    for name in asked.get("extensions", ()):
+        if name != __name__:
+            app.setup_extension(name)
     build = _Build()
-    app.connect("config-inited", _reported(_configure))
+    app.connect("config-inited", _reported(_configure), priority=0)
     # The start empties the site's folder, so it comes before others write there.
     app.connect("builder-inited", _reported(build.start), priority=0)
     app.connect("env-get-outdated", lambda app, env, *_: env.found_docs)
     app.connect("source-read", build.read)
     app.connect("doctree-read", _mark_boxes)
+    app.connect("missing-reference", _text_for_a_dropped_page)
     app.connect("build-finished", _reported(build.finish), priority=900)
     return {"parallel_read_safe": False}
 
@@ -70,15 +76,35 @@ def _reported(step: Callable[..., None]) -> Callable[..., None]:
 def _configure(app: Sphinx, config: Config) -> None:
     # Links are left as they are, for `resolve_links`.
     config.myst_all_links_external = True
-    theme = config.html_theme_options
+    # As in JupyterLab, `$$` needs no blank line before it.
+    config.myst_dmath_double_inline = True
+    theme, book = config.html_theme_options, Path(app.srcdir)
     # The theme would show the logo in place of the title.
     theme.setdefault("logo", {"text": config.html_title, "alt_text": ""})
-    if theme.get("repository_url") in _NO_REPOSITORY:
-        theme["launch_buttons"] = {}
-    else:
-        # Jupyter Book refuses these settings in a book that has no address yet.
-        html = sources.settings(Path(app.srcdir), "_config.yml").get("html") or {}
-        theme.update({button: html.get(button, True) for button in _REPOSITORY_BUTTONS})
+    if not theme["launch_buttons"].get("thebe"):
+        # Its script would run, and fail, on every page.
+        for listener in [each for group in app.events.listeners.values() for each in group]:
+            if getattr(listener.handler, "__module__", "") == "sphinx_thebe":
+                app.disconnect(listener.id)
+    # Jupyter Book refuses buttons in a book with no address, and those that a host lacks.
+    settings = sources.settings(book, "_config.yml")
+    if not (address := (settings.get("repository") or {}).get("url")):
+        theme["launch_buttons"] = {"thebe": theme["launch_buttons"].get("thebe")}
+        return
+    buttons = {"repository": True, "source": True, "issues": "bitbucket" not in address}
+    for kind, default in buttons.items():
+        name = f"use_{kind}_button"
+        theme[name] = (settings.get("html") or {}).get(name, default)
+    if colab.set_up_code(book) and "colab_url" not in (settings.get("launch_buttons") or {}):
+        theme["launch_buttons"]["colab_url"] = colab.ADDRESS
+
+
+def _text_for_a_dropped_page(app: Sphinx, env: Any, link: Any, text: nodes.Node) -> Any:
+    """A `{doc}` link to a chapter that was taken out becomes plain text, as other links do."""
+    name = docname_join(link.get("refdoc", ""), link["reftarget"])
+    paths = (Path(name + suffix) for suffix in sources.PAGE_SUFFIXES)
+    is_dropped = link["reftype"] == "doc" and any(sources.is_dropped(app.srcdir, x) for x in paths)
+    return text if is_dropped else None
 
 
 def _mark_boxes(app: Sphinx, doctree: nodes.document) -> None:
@@ -100,6 +126,9 @@ class _Build:
             site.refuse_foreign(html)
         app.env.find_files(config, app.builder)
         self.pages = [Path(app.env.doc2path(name, False)) for name in sorted(app.env.found_docs)]
+        if not config.replication_partial and (broken := [*broken_in_sources(book, self.pages)]):
+            raise BookError("\n".join(broken))
+        colab.report_missing(book, self.pages)
 
         output = Path(config.replication_output or html.parent).resolve()
         is_preview = config.replication_stored or config.replication_partial
@@ -108,7 +137,10 @@ class _Build:
         self.stage = Path(self.temporary.name).resolve()
         try:
             sources.copy_files(sources.files(book, output), book, self.stage)
-            self.notebooks = self._with_outputs({Path(page) for page in config.replication_stored})
+            stored = {Path(page) for page in config.replication_stored}
+            for pattern in config.nb_execution_excludepatterns:
+                stored.update(page for page in self.pages if page.match(pattern))
+            self.notebooks = self._with_outputs(stored)
         except BaseException:
             self.temporary.cleanup()
             raise
@@ -116,7 +148,7 @@ class _Build:
             site.clear(html)
 
     def _with_outputs(self, stored: set[Path]) -> dict[Path, NotebookNode]:
-        pages = [page for page in self.pages if page.suffix == ".ipynb"]
+        pages = [page for page in self.pages if notebook.is_notebook(self.stage / page)]
         ready = {page: notebook.read(self.stage / page) for page in pages if page in stored}
         paths = [self.stage / page for page in pages if page not in stored]
         # Closing stops the kernels that still run when a notebook fails or the reader interrupts.
@@ -137,19 +169,25 @@ class _Build:
         document.metadata["mystnb"] = document.metadata.get("mystnb", {}) | {
             "execution_mode": "off"
         }
+        if page.suffix != ".ipynb":
+            as_json = ("nbformat.reads", {"as_version": 4}, False)
+            app.env.mystnb_config.custom_formats[str(app.srcdir / page)] = as_json  # type: ignore[attr-defined]
+        embed_attachments(document)
+        drop_empty_answers(document)
         if self.is_site:
             for cell in document.cells:
                 if cell.cell_type == "code" and cell.source.startswith("# Check:"):
                     cell.metadata["mystnb"] = _CHECK_PROMPTS | cell.metadata.get("mystnb", {})
             fold_solutions(document)
-            lift_outputs(document, (self.stage / page).parent)
+            lift_outputs(document, self.stage / page)
         source[0] = nbformat.writes(notebook.tidy(document))
 
     def finish(self, app: Sphinx, failure: Exception | None) -> None:
         with self.temporary:
             if failure or not self.is_site:
                 return
-            if broken := "\n".join(resolve_links(Path(app.outdir), self.stage, self.pages)):
+            labels = app.env.domaindata["std"]["anonlabels"]
+            if broken := "\n".join(resolve_links(app.outdir, self.stage, self.pages, labels)):
                 if not app.config.replication_partial:
                     raise BookError(broken)
                 print(broken)

@@ -7,7 +7,7 @@ from string import Template
 
 from bs4 import BeautifulSoup, Tag
 
-from . import sources
+from . import maths, sources
 from .links import local_links, read_page
 
 # Set-up and plotting code, and what only works on a screen.
@@ -27,11 +27,15 @@ def handout(book: Path, site: Path, page_numbers: Mapping[str, int] | None = Non
     for caption, pages in parts:
         contents.append(f'<p class="part">{escape(caption)}</p>' if caption else "")
         contents += [_entry(articles[page], page_numbers or {}) for page in pages]
+    static = (site / "_static").as_uri()
+    is_set = not any(each.select(".math:not(:has(.katex))") for each in articles.values())
     head = _HEAD.substitute(
+        maths=maths.styles(static),
+        mathjax="" if is_set else f'<script defer src="{static}/mathjax/tex-chtml.js"></script>',
         unfinished=UNFINISHED,
         title=escape(str(config.get("title", ""))),
         colophon=(config.get("html") or {}).get("extra_footer", ""),
-        static=(site / "_static").as_uri(),
+        static=static,
     )
     return "\n".join([head, *contents, "</nav>", *map(str, articles.values()), "</body></html>"])
 

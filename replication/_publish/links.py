@@ -5,14 +5,21 @@ raw HTML. Sphinx understands only some of these, so they are all resolved here, 
 """
 
 import os
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from urllib.parse import quote, unquote, urlsplit
 
 from bs4 import BeautifulSoup, Tag
 from docutils.nodes import make_id
+from markdown_it import MarkdownIt
+from mdit_py_plugins.dollarmath import dollarmath_plugin
 
-from .sources import copy_files
+from . import api, notebook, sources
+
+# What may give a place its name: a heading, a label, an option of a directive, or HTML.
+_NAMING_LINE = re.compile(r"(?m)^[ >]*[#(:].*|.*(id|name)=.*|.*\$\$ *\(.*|.*\n[-=]+$")
+_PARSER = MarkdownIt().enable("table").use(dollarmath_plugin, double_inline=True)
 
 
 def read_page(site: Path, page: Path) -> BeautifulSoup:
@@ -20,51 +27,122 @@ def read_page(site: Path, page: Path) -> BeautifulSoup:
 
 
 def local_links(content: Tag, page: Path) -> Iterator[tuple[Tag, str, Path, str]]:
-    """Each link or image that stays on the site: its tag, attribute, target file and fragment."""
-    for tag in content.select("a[href], img[src]"):
+    """Each link, image or frame that stays on the site: its tag, attribute, file and fragment."""
+    for tag in content.find_all(["a", "img", "iframe", "video", "audio", "source", "embed"]):
         attribute = "href" if tag.name == "a" else "src"
-        url = urlsplit(str(tag[attribute]))
-        if not url.scheme and not url.netloc:
+        url = urlsplit(str(tag.get(attribute, "")))
+        if tag.has_attr(attribute) and not url.scheme and not url.netloc:
             target = os.path.normpath(page.parent / unquote(url.path)) if url.path else page
             yield tag, attribute, Path(target), unquote(url.fragment)
 
 
-def resolve_links(site: Path, source: Path, pages: Sequence[Path]) -> list[str]:
-    """Rewrite the pages' links, copy in other files that they name, and list what is broken."""
+def broken_in_sources(book: Path, pages: Sequence[Path]) -> Iterator[str]:
+    """The links that will lead nowhere whatever the cells do. Nothing needs to have run."""
+    documents = {page: notebook.read(book / page) for page in pages}
+    code = {page: notebook.code(document) for page, document in documents.items()}
+    prose = {page: notebook.markdown(document) for page, document in documents.items()}
+    names = {page: _letters(f"{_naming_lines(prose[page])} {code[page]}") for page in pages}
+    for page in pages:
+        html = BeautifulSoup(_PARSER.render(prose[page]), "html.parser")
+        for tag, attribute, target, fragment in local_links(html, page):
+            if found := _page_at(target, pages):
+                name = _letters(fragment.removeprefix("equation-"))
+                is_sound = name in names[found] or found.with_suffix("") == Path(api.PAGE)
+            else:
+                # A cell may write the file. Sphinx finds an image at "/..." from the book's root.
+                is_written = target.name in str(code) or (target.suffix or "\0") in code[page]
+                is_there = (book / target.relative_to(target.anchor)).exists()
+                is_sound = is_written or is_there or sources.is_dropped(book, target)
+            label = f"({fragment or target.name})="
+            is_built = target.parts[:1] == ("_static",) or target.stem in ("index", "search")
+            if not (is_sound or is_built or any(label in text for text in prose.values())):
+                yield _leads_nowhere(page, tag[attribute])
+
+
+def resolve_links(
+    site: Path, source: Path, pages: Sequence[Path], labels: Mapping[str, tuple[str, str]]
+) -> list[str]:
+    """Rewrite the pages' links, copy in other files that they name, and list what is broken.
+
+    `labels` has the page and the id of each MyST label.
+    """
     documents = {page: read_page(site, page) for page in pages}
-    by_name = {name: page for page in pages for name in (page, page.with_suffix(".html"))}
-    ids = {page: {str(tag["id"]) for tag in documents[page].select("[id]")} for page in pages}
-    broken = []
+    broken, dropped = [], set()
     for page, document in documents.items():
-        for article in document.select("article.bd-article"):
-            for tag, attribute, target, fragment in local_links(article, page):
-                if target in by_name:
-                    target = by_name[target]
-                    anchor = _anchor(fragment, ids[target])
-                    if anchor is not None:
-                        built = os.path.relpath(target.with_suffix(".html"), page.parent)
-                        path = "" if target == page and anchor else quote(Path(built).as_posix())
-                        tag[attribute] = path + anchor
-                        continue
-                elif _publish(target, source, site):
-                    continue
-                broken.append(f"{page.as_posix()}: the link to {tag[attribute]} leads nowhere.")
+        for tag, attribute, target, fragment in local_links(document.article or document, page):
+            found = _page_at(target, pages)
+            place = _place(documents[found], fragment) if found else None
+            if not place and (label := labels.get((fragment or target.name).lower())):
+                found, fragment = _page_at(Path(label[0]), pages), label[1]
+                place = _place(documents[found], fragment) if found else None
+            if found and place:
+                built = Path(os.path.relpath(found.with_suffix(".html"), page.parent)).as_posix()
+                path = "" if found == page and fragment else quote(built)
+                tag[attribute] = f"{path}#{quote(str(place['id']))}" if fragment else path
+                if tag.name == "a" and not tag.contents:
+                    tag.string = _title(place)
+            elif not found and sources.is_dropped(source, target):
+                dropped.add(target.as_posix())
+                tag.unwrap()
+            elif found or not _publish(target, source, site):
+                broken.append(_leads_nowhere(page, tag[attribute]))
+    for page, document in documents.items():
         (site / page.with_suffix(".html")).write_text(str(document), "utf-8")
+    if dropped:
+        print(f"Not in _toc.yml, so links to them are plain text: {', '.join(sorted(dropped))}")
     return broken
 
 
-def _anchor(fragment: str, ids: set[str]) -> str | None:
+def unlink_dropped(markdown: str, book: Path, page: Path, pages: Sequence[Path]) -> str:
+    """The Markdown of a page, with plain text for its links to chapters that were taken out."""
+
+    def replace(link: re.Match[str]) -> str:
+        target = Path(os.path.normpath(page.parent / unquote(link[2])))
+        return link[1] if target not in pages and sources.is_dropped(book, target) else link[0]
+
+    return re.sub(r"\[([^][]*)\]\(([^:#()\s]+)[^()\s]*\)", replace, markdown)
+
+
+def _page_at(target: Path, pages: Sequence[Path]) -> Path | None:
+    spellings = ((page, page.with_suffix(".html"), page.with_suffix("")) for page in pages)
+    return next((each[0] for each in spellings if target in each), None)
+
+
+def _place(document: BeautifulSoup, fragment: str) -> Tag | None:
+    """The element that a fragment names: by its id, its heading or its name in the API."""
+    article = document.article or document
     if not fragment:
-        return ""
-    # The API reference's `replication.simulate` may be linked to as `simulate`.
-    entries = sorted(name for name in ids if make_id(name.rpartition(".")[2]) == make_id(fragment))
-    names = (fragment, make_id(fragment), *entries)
-    return next((f"#{quote(name)}" for name in names if name in ids), None)
+        return article
+    if exact := document.find(id=fragment) or document.find(id=make_id(fragment)):
+        return exact
+    for tag in article.select("section[id], dt[id]"):
+        name = _title(tag) if tag.name == "section" else str(tag["id"]).rpartition(".")[2]
+        if _letters(name) == _letters(fragment):
+            return tag
+    return None
+
+
+def _title(place: Tag) -> str:
+    heading = place.find(re.compile(r"^h\d$")) or place
+    extras = heading.select(".headerlink, .section-number")
+    return "".join(x.get_text() for x in heading.children if x not in extras)
+
+
+def _naming_lines(markdown: str) -> str:
+    return " ".join(line[0] for line in _NAMING_LINE.finditer(re.sub(r"\]\(.*?\)", "", markdown)))
+
+
+def _letters(text: str) -> str:
+    return "".join(filter(str.isalnum, text.lower()))
+
+
+def _leads_nowhere(page: Path, address: object) -> str:
+    return f"{page.as_posix()}: the link to {unquote(str(address))} leads nowhere."
 
 
 def _publish(target: Path, source: Path, site: Path) -> bool:
     if target.is_absolute() or ".." in target.parts:
         return False
     if not (site / target).exists() and (source / target).is_file():
-        copy_files([target], source, site)
+        sources.copy_files([target], source, site)
     return (site / target).is_file()

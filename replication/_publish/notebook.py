@@ -7,11 +7,12 @@ from pathlib import Path
 
 import nbformat
 from nbformat import NotebookNode
+from nbformat.v4 import new_markdown_cell, new_notebook
 
 from . import BookError
 from .solutions import is_solution_heading
 
-FOLDED_TAGS = {"hide-input", "remove-input"}
+FOLDED_TAGS = {"hide-input", "remove-input", "colab"}
 _METADATA = {
     "kernelspec": {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "pygments_lexer": "ipython3"},
@@ -27,14 +28,43 @@ _LEFT_BY_AN_EDITOR = (
 
 
 def read(path: Path) -> NotebookNode:
+    """A notebook, also one in MyST Markdown. Any other page is read as one Markdown cell."""
     try:
-        return nbformat.read(path, as_version=4)
+        if path.suffix == ".ipynb":
+            return nbformat.read(path, as_version=4)
+        text = path.read_text("utf-8-sig")
+        if not is_notebook(path):
+            return of_text(text)
+        from myst_nb.core.read import read_myst_markdown_notebook
+
+        return read_myst_markdown_notebook(text, path=path)
     except OSError as error:
         raise BookError(f"Cannot read {path}: {error.strerror}.") from None
     except (ValueError, AttributeError, nbformat.ValidationError):
         raise BookError(
             f"{path} is not a valid notebook. Open it in JupyterLab and save it again."
         ) from None
+
+
+def of_text(text: str) -> NotebookNode:
+    return new_notebook(cells=[new_markdown_cell(text)])
+
+
+def is_notebook(path: Path) -> bool:
+    """Whether a page has cells to execute."""
+    from myst_nb.core.read import is_myst_markdown_notebook
+
+    if path.suffix == ".md":
+        return is_myst_markdown_notebook(path.read_text("utf-8-sig", errors="replace"))
+    return path.suffix == ".ipynb"
+
+
+def markdown(notebook: NotebookNode) -> str:
+    return "\n\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+
+
+def code(notebook: NotebookNode) -> str:
+    return "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
 
 
 def write(notebook: NotebookNode, path: Path) -> None:

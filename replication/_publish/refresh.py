@@ -11,6 +11,8 @@ def refresh(paths: Sequence[Path]) -> None:
     """Store fresh outputs in each notebook. One that fails is left as it was."""
     if not paths:
         raise BookError("No notebooks here. Name them, or run this in the book's folder.")
+    if others := [str(path) for path in paths if path.suffix != ".ipynb"]:
+        raise BookError(f"Only an .ipynb file can store outputs, and not {', '.join(others)}.")
     before = {path: notebook.read(path) for path in paths}
     failures = []
     for path, result in execute_all(paths, "stored"):

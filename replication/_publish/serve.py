@@ -23,8 +23,12 @@ class _Server(ThreadingHTTPServer):
 
 
 class _Handler(SimpleHTTPRequestHandler):
+    def send_head(self) -> Any:
+        # The browser's copy may be newer than this file, and from another book on the same port.
+        del self.headers["If-Modified-Since"]
+        return super().send_head()
+
     def end_headers(self) -> None:
-        # After a rebuild the browser must not show its old copy.
         self.send_header("Cache-Control", "no-cache")
         super().end_headers()
 

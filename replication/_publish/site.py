@@ -7,12 +7,15 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from . import BookError
+from .maths import typeset
 
 # Marks a folder as ours to replace, and says from which sources it was built.
 STAMP = ".built-from"
 NOT_CURRENT = "a preview, or an unfinished build"
 _SPHINX_STAMP, _SPHINX_CACHE = ".buildinfo", ".doctrees"
-_MATHS_AND_PUNCTUATION = re.compile(r'(\(?)(<span class="math [^>]*>)([^<]*)</span>([.,;:?!)]*)')
+_MATHS_AND_PUNCTUATION = re.compile(r'(\(?)(<span class="math [^>]*>[^<]*</span>)([.,;:?!)]*)')
+# The icons also come as a font, at a tenth of the size, and search has a page of its own.
+_SPARE_SCRIPTS = r"<script [^>]*(fontawesome|searchtools|language_data|searchindex)\.js.*?</script>"
 
 
 def refuse_foreign(site: Path) -> None:
@@ -36,16 +39,24 @@ def clear(site: Path) -> None:
 
 def finish(site: Path, pages: Sequence[Path], stamp: str) -> None:
     for page in pages:
-        # A browser would break the line between a formula and its comma.
         path = site / page.with_suffix(".html")
-        joined = _MATHS_AND_PUNCTUATION.sub(r"\2\1\3\4</span>", path.read_text("utf-8"))
-        path.write_text(joined, "utf-8")
+        html = _MATHS_AND_PUNCTUATION.sub(_on_one_line, path.read_text("utf-8"))
+        if "search_as_you_type = true" not in html:
+            html = re.sub(_SPARE_SCRIPTS, "", html)
+        path.write_text(html, "utf-8")
+    typeset(site, pages)
     for bundle in site.glob("_static/mathjax/*.js"):
         if bundle.name != "tex-chtml.js":
             bundle.unlink()
     # Without this file GitHub Pages leaves out the folders that start with an underscore.
     (site / ".nojekyll").touch()
     (site / STAMP).write_text(stamp)
+
+
+def _on_one_line(found: re.Match[str]) -> str:
+    """A browser would break the line between a formula and its comma."""
+    is_bare = found[0] == found[2]
+    return found[0] if is_bare else f'<span style="white-space: nowrap">{found[0]}</span>'
 
 
 def replace(site: Path, built: Path) -> None:

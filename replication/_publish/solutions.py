@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import count, groupby, pairwise
+from urllib.parse import unquote
 
 from markdown_it import MarkdownIt
 from nbformat import NotebookNode, from_dict
@@ -17,7 +18,7 @@ def is_solution_heading(cell: NotebookNode) -> bool:
 
 def headings(markdown: str) -> Iterator[tuple[int, int, str]]:
     """The line, level and title of each heading. A `#` in a code block is not one."""
-    tokens = MarkdownIt().parse(markdown)
+    tokens = MarkdownIt().parse(markdown) if "#" in markdown else []
     for token, content in pairwise(tokens):
         if token.type == "heading_open" and token.map and token.markup.startswith("#"):
             yield token.map[0], len(token.markup), content.content
@@ -26,6 +27,10 @@ def headings(markdown: str) -> Iterator[tuple[int, int, str]]:
 def remove_solutions(notebook: NotebookNode) -> None:
     """Take out every solution with its outputs."""
     notebook.cells = [cell for number, cell in _pieces(notebook) if number is None]
+    for cell in notebook.cells:
+        for name in list(cell.get("attachments", ())):
+            if f"attachment:{name}" not in unquote(cell.source):
+                del cell.attachments[name]
 
 
 def fold_solutions(notebook: NotebookNode) -> None:

@@ -9,18 +9,15 @@ from pathlib import Path
 from typing import Any
 
 import yaml
+from sphinx_external_toc.api import GlobItem, SiteMap, UrlItem
+from sphinx_external_toc.parsing import MalformedError, parse_toc_data
 
+from .._files import BOOK
 from . import BookError
 
 PACKAGE = Path(__file__).resolve().parents[1]
-PAGE_SUFFIXES = (".ipynb", ".md")
+PAGE_SUFFIXES = (".ipynb", ".md", ".rst")
 _NOT_SOURCES = {"_build", "__pycache__", "dist", "node_modules"}
-
-
-def shipped() -> Path:
-    """The book that came with this package: inside it when installed, else in the checkout."""
-    installed = PACKAGE / "_book"
-    return installed if installed.is_dir() else PACKAGE.parent
 
 
 def files(folder: Path, skip: Path | None = None) -> Iterator[Path]:
@@ -76,15 +73,11 @@ def settings(book: Path, name: str) -> dict[str, Any]:
 
 def parts(book: Path) -> list[tuple[str, list[Path]]]:
     """Each part's caption and pages, in reading order. The front page is a part without one."""
-    toc = settings(book, "_toc.yml")
-    if "root" not in toc:
-        raise BookError(f"{book / '_toc.yml'} needs a line `root:` that names the front page.")
-    listed = [("", [toc["root"]])]
-    for part in toc.get("parts") or [toc]:
-        if not isinstance(part, dict):
-            raise BookError(f"In _toc.yml, start each part with `- caption: NAME`, not {part}.")
-        listed.append((part.get("caption", ""), list(_entries(part))))
-    return [(caption, [page(book, name) for name in names]) for caption, names in listed if names]
+    toc = contents(book)
+    listed = [("", [page(book, toc.root.docname)])]
+    for part in toc.root.subtrees:
+        listed.append((part.caption or "", list(_listed(book, toc, part.items))))
+    return [(caption, paths) for caption, paths in listed if paths]
 
 
 def pages(book: Path) -> list[Path]:
@@ -101,10 +94,39 @@ def page(book: Path, name: str) -> Path:
     raise BookError(f"There is no page {name} (.ipynb or .md) inside {book}.")
 
 
-def _entries(item: dict[str, Any]) -> Iterator[str]:
-    for entry in item.get("chapters") or item.get("sections") or ():
-        if not isinstance(entry, dict) or not {"file", "url"} & entry.keys():
-            raise BookError(f"In _toc.yml, list each page as `- file: NAME`, not as {entry}.")
-        if "file" in entry:
-            yield entry["file"]
-            yield from _entries(entry)
+def is_dropped(book: Path, path: Path) -> bool:
+    """Whether a path that is not among the book's pages is a chapter that was taken out."""
+    if path.suffix not in PAGE_SUFFIXES or path.name == "README.md":
+        return False
+    return (book / path).is_file() or path.with_suffix("").as_posix() in contents(BOOK)
+
+
+def tidy_toc(book: Path) -> dict[str, Any]:
+    """`_toc.yml` without the parts that have lost all their chapters."""
+    toc = settings(book, "_toc.yml")
+    if isinstance(parts := toc.get("parts"), list):
+        toc["parts"] = [x for x in parts if not isinstance(x, dict) or x.get("chapters")]
+    return {key: value for key, value in toc.items() if value}
+
+
+def contents(book: Path) -> SiteMap:
+    """The book's `_toc.yml`, as Jupyter Book reads it."""
+    try:
+        return parse_toc_data(tidy_toc(book))
+    except MalformedError as error:
+        raise BookError(
+            f"{book / '_toc.yml'}: {error}. Name the front page with `root:`, start each part "
+            "with `- caption: NAME`, and list each page as `- file: NAME`."
+        ) from None
+
+
+def _listed(book: Path, toc: SiteMap, items: Iterable[Any]) -> Iterator[Path]:
+    for item in items:
+        if isinstance(item, GlobItem):
+            found = {path for suffix in PAGE_SUFFIXES for path in book.glob(item + suffix)}
+            paths = sorted(path.relative_to(book) for path in found)
+            yield from (x for x in paths if x.with_suffix("").as_posix() not in toc)
+        elif not isinstance(item, UrlItem):
+            yield page(book, item)
+            for section in toc[item].subtrees:
+                yield from _listed(book, toc, section.items)

@@ -86,15 +86,17 @@ def test_cells_run_for_the_site_but_the_download_is_the_source(book, chapter):
 
 def test_generated_text_is_prose_with_maths_and_tables_in_order(chapter):
     prose = next(p for p in chapter.select("section > p") if "It is" in p.text)
-    assert prose.select(".math")[0].text == r"\(42\)"
+    assert prose.select(".math annotation")[0].text == "42"
     assert "<b>" in prose.text
     assert "show.text" not in chapter.text
-    shown = [tag.text.strip() for tag in chapter.select(".cell_output, td")]
-    assert shown[1:4] == ["first", r"\(x^2\)", "last"]
+    shown = [tag.text.strip() for tag in chapter.select(".cell_output, td annotation")]
+    assert shown[1:4] == ["first", "x^2", "last"]
+    assert not chapter.select("script[src*=mathjax]")
 
 
 def test_a_figure_has_its_alternative_text(book, chapter):
     (image,) = chapter.select("article img")
+    assert image["src"] == "figures/chapter-1-a-long-sum.png"
     assert image["alt"] == 'An "empty" <plot>'
     assert (book / "_build/html/notebooks" / image["src"]).read_bytes().startswith(b"\x89PNG")
 
@@ -149,6 +151,7 @@ def test_jupyter_book_itself_builds_afresh_in_the_same_folder(scratch, make_note
     assert not (html / "notebooks/chapter.html").exists()
     assert {link["href"] for link in front.select("a[href]")} >= {
         "https://mybinder.org/v2/gh/a/b/main?urlpath=lab/tree/notebooks/front.ipynb",
+        "https://colab.research.google.com/github/a/b/blob/main/notebooks/front.ipynb",
         "https://github.com/a/b/blob/main/notebooks/front.ipynb?plain=1",
     }
 
@@ -278,9 +281,10 @@ def test_on_paper_nothing_is_wider_than_the_page(book, browser, tmp_path):
         page.goto((tmp_path / "handout.html").as_uri())
         page.wait_for_function("unfinished => document.title != unfinished", arg=UNFINISHED)
         page.emulate_media(media="print")
-        page.wait_for_selector("mjx-math[style*=zoom]")
+        page.wait_for_selector(".katex[style*=zoom]")
         edges = page.eval_on_selector_all(
-            "mjx-math, pre span, table, img", "all => all.map(e => e.getBoundingClientRect().right)"
+            ".katex-base, pre span, table, img",
+            "all => all.map(e => e.getBoundingClientRect().right)",
         )
     assert 600 < max(edges) <= 643
 

@@ -2,6 +2,7 @@ import os
 import subprocess
 import sys
 import zipfile
+from io import BytesIO
 from pathlib import Path
 
 import nbformat
@@ -70,4 +71,8 @@ def test_the_wheel_carries_the_package_and_the_book(tmp_path):
     )
     (tmp_path / "from wheel/book/mark").unlink()
     assert main(["copy", str(tmp_path / "from checkout")]) == 0
-    assert contents(tmp_path / "from wheel") == contents(tmp_path / "from checkout")
+    copies = [contents(tmp_path / name) for name in ("from wheel", "from checkout")]
+    # The two installations may word their metadata differently.
+    wheels = [copy.pop(next(x for x in copy if x.suffix == ".whl")) for copy in copies]
+    assert copies[0] == copies[1]
+    assert len({frozenset(zipfile.ZipFile(BytesIO(each)).namelist()) for each in wheels}) == 1

@@ -1,4 +1,5 @@
 import threading
+from email.utils import formatdate
 from http.client import HTTPConnection
 
 from replication._publish.serve import open_server
@@ -13,7 +14,8 @@ def test_a_busy_port_gives_way_to_a_free_one_on_loopback(tmp_path, capsys):
 
         threading.Thread(target=second.handle_request).start()
         connection = HTTPConnection(*second.server_address)
-        connection.request("GET", "/")
+        # The browser's copy is newer, but from a book that was served here before.
+        connection.request("GET", "/", headers={"If-Modified-Since": formatdate(4e9, usegmt=True)})
         response = connection.getresponse()
         assert response.read() == b"The book"
         assert response.getheader("Cache-Control") == "no-cache"

@@ -21,7 +21,7 @@ function kindOf(element) {
 }
 
 window.dropRepeats = () => {
-  // MathJax writes this MathML, and no rule looks inside it.
+  // KaTeX writes this MathML, and no rule looks inside it.
   for (const formula of document.querySelectorAll("math")) formula.replaceChildren();
   const first = new Map();
   for (const element of document.querySelectorAll("article *"))

@@ -19,22 +19,22 @@ PAGES = [page.with_suffix(".html").as_posix() for page in sources.pages(ROOT)]
 EXPLORER_FIRST = [PAGES[0], *(f"notebooks/{key}.html" for key in papers.KEYS)]
 PHONE, DESKTOP = {"width": 390, "height": 844}, {"width": 1280, "height": 900}
 
-TYPESET = "async () => { await window.MathJax?.startup?.promise; await document.fonts.ready }"
+FONTS = "async () => { await document.fonts.ready }"
 UNFOLD = "document.querySelectorAll('article details').forEach(fold => fold.open = true)"
-# MathJax marks bad syntax as an error, but only colours an unknown command red.
-BAD_MATHS = "mjx-merror, mjx-mtext[style*='red'], .math:not(:has(mjx-container))"
+# The builder sets every formula, with MathML for screen readers.
+BAD_MATHS = ".math:not(:has(.katex math)), script[src*=mathjax]"
 RAW_MARKUP = r"""() => {
   const copy = document.querySelector("article").cloneNode(true);
   copy.querySelectorAll("pre, code, script, style, .math, .sig").forEach(each => each.remove());
   return copy.textContent.match(/.{0,30}(\$|\\[a-z]{2,}|\*\*|\]\(|\|\s*:?--).{0,30}/g) ?? [];
 }"""
 # Glyphs are most of a page, and screen readers skip them. A box of the same width is far cheaper.
-DROP_GLYPHS = """() => [...document.querySelectorAll("mjx-math")]
+DROP_GLYPHS = """() => [...document.querySelectorAll(".katex-base")]
   .map(each => [each, each.offsetWidth / parseFloat(getComputedStyle(each).fontSize)])
   .forEach(([each, width]) => { each.replaceChildren(); each.style.width = `${width}em` })"""
 OVERFLOW = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
 # The theme hides what overflows the article, so a still page does not prove that all can be read.
-OUT_OF_REACH = """() => [...document.querySelectorAll("article :is(mjx-math, table, pre, img, p)")]
+OUT_OF_REACH = """() => [...document.querySelectorAll("article :is(.katex-base, table, pre, img, p)")]
   .filter(each => {
     let box = each;
     while (box.tagName !== "ARTICLE" && getComputedStyle(box).overflowX !== "auto")
@@ -82,7 +82,7 @@ def add_axe(page):
 @pytest.mark.parametrize("name", PAGES)
 def test_a_page_is_sound_on_a_desktop_and_on_a_phone(page, site_url, name):
     page.goto(site_url + name)
-    page.evaluate(TYPESET)
+    page.evaluate(FONTS)
     assert texts(page, "details.solution[open], details.hide[open], details.option[open]") == []
     if name in EXPLORER_FIRST:
         assert page.locator(".explorer").first.bounding_box()["y"] < 3 * DESKTOP["height"]
@@ -161,8 +161,7 @@ def test_from_a_file_the_site_opens_and_the_phone_menu_leads_to_a_chapter(page, 
     page.locator(".primary-toggle:visible").click()
     page.locator(".bd-sidenav a[href='usman2016.html']:visible").click()
     page.wait_for_url("**/usman2016.html")
-    page.evaluate(TYPESET)
-    assert page.locator("mjx-container").count() > 0
+    assert page.locator(".katex").count() > 0
 
 
 @pytest.mark.parametrize("served", [True, False], ids=["served", "from a file"])
