@@ -1,135 +1,108 @@
-"""Formulas and their slopes as JavaScript functions of (t, y, p, out).
+"""An explorer's model as the object that the scripts in web/ call `system`.
 
-Each part of a formula gets a line, and its slopes follow by the chain rule. So a part that many
-rates share, such as a group's size, is written and differentiated once. No reader's name reaches
+Its functions of (t, y, p, out) are replayed from the simulation's tape. No reader's name reaches
 the code: each becomes an element of an array.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+import json
+from collections.abc import Sequence
+from typing import Any
 
 import sympy as sp
 
+from .._analysis.next_generation import two_vectors
+from .._analysis.pins import pins
 from .._model.errors import ModelError
-from .._model.expression import is_switch, step
+from .._model.model import count_rates
+from .._model.pulse import checked_pulses
+from .._simulation.compiled.jacobian import gradients
+from .._simulation.landmarks import find_landmarks
+from .._simulation.tape import Node, Recorder, Tape
+from .description import Description
+from .reproduction import Reproduction
 
-_FUNCTIONS = (sp.exp, sp.log, sp.sin, sp.cos, sp.tanh, sp.Min, sp.Max)
-
-
-def values(formulas: Iterable[sp.Expr], places: Mapping[sp.Expr, str]) -> str:
-    """A function that fills `out` with the formulas. `places` has the code for each symbol."""
-    body = _Body(places, [])
-    return body.function([body.add(each).value for each in formulas])
-
-
-def slopes(
-    formulas: Sequence[sp.Expr], places: Mapping[sp.Expr, str], *by: Sequence[sp.Symbol]
-) -> str:
-    """A function that fills `out` with a Jacobian for each list of symbols, row by row.
-
-    It leaves alone the entries that are always 0.
-    """
-    body = _Body(places, [symbol for symbols in by for symbol in symbols])
-    parts = [body.add(each) for each in formulas]
-    return body.function([part.slopes.get(x) for each in by for part in parts for x in each])
-
-
-class _Part(NamedTuple):
-    value: str
-    slopes: dict[sp.Symbol, str]
+_CODE = {
+    "number": "({!r})",
+    "time": "t",
+    "state": "y[{}]",
+    "parameter": "p[{}]",
+    "add": "{} + {}",
+    "sub": "{} - {}",
+    "mul": "{} * {}",
+    "div": "{} / {}",
+    "pow": "{} ** {}",
+    "step": "{} >= 0 ? 1 : 0",
+    "gate": "{} === 0 ? 0 : {}",
+    "if_less": "{} < {} ? {} : {}",
+    "min": "Math.min({}, {})",
+    "max": "Math.max({}, {})",
+} | {name: f"Math.{name}({{}})" for name in ("exp", "expm1", "log", "sin", "cos", "tanh")}
 
 
-class _Body:
-    def __init__(self, places: Mapping[sp.Expr, str], variables: Sequence[sp.Symbol]) -> None:
-        self.lines: list[str] = []
-        self.parts = {
-            x: _Part(code, {x: "1"} if x in variables else {}) for x, code in places.items()
-        }
+def program(explorer: Description, reproduction: Reproduction) -> str:
+    """JavaScript for the rates, their slopes, the landmarks, the pulses and R0."""
+    model, columns, tape = explorer.model, list(explorer.initial), Tape()
+    changes = model.odes | count_rates(model)
+    rates = [changes.get(name, sp.S.Zero) for name in columns]
+    lines, waves, steps, drifts = find_landmarks(rates, model.compartments)
+    plain = Recorder(tape, columns, list(explorer.params))
+    # Between two jumps a step is a constant, which the solver keeps after the parameters.
+    held = Recorder(tape, columns, list(explorer.params), list(steps))
+    rate_nodes, time = [held.record(rate) for rate in rates], len(columns)
+    pulses = checked_pulses(model, explorer.pulses).pulses
+    infected = [columns.index(name) for name in model.infected]
 
-    def function(self, results: Sequence[str | None]) -> str:
-        stores = [f"out[{k}] = {code};" for k, code in enumerate(results) if code is not None]
-        return f"(t, y, p, out) => {{ {' '.join(self.lines + stores)} }}"
+    def listing(formulas: Sequence[sp.Expr]) -> str:
+        return f"listing({len(formulas)}, {_function(tape, [*map(plain.record, formulas)])})"
 
-    def add(self, formula: sp.Expr) -> _Part:
-        if formula not in self.parts:
-            self.parts[formula] = self._new(formula)
-        return self.parts[formula]
+    def slopes(nodes: list[Node], *by: Sequence[int]) -> str:
+        """A Jacobian for each list of variables, row by row."""
+        rows = gradients(tape, nodes, time)
+        return _function(tape, [row.get(x) for variables in by for row in rows for x in variables])
 
-    def _named(self, code: str) -> str:
-        if code.isalnum():
-            return code
-        self.lines.append(f"const x{len(self.lines)} = {code};")
-        return f"x{len(self.lines) - 1}"
+    def place(name: str | None) -> int | None:
+        return None if name is None else columns.index(name)
 
-    def _new(self, formula: sp.Expr) -> _Part:
-        if formula.is_number:
-            return _Part(f"({float(formula)!r})", {})
-        inner = [self.add(argument) for argument in formula.args]
-        gates = [x.value for a, x in zip(formula.args, inner, strict=True) if is_switch(a)]
-        gate = "".join(f"{x} === 0 ? 0 : " for x in gates) if formula.is_Mul else ""
-        value = self._named(gate + _value(formula, [x.value for x in inner]))
-        if isinstance(formula, step):
-            return _Part(value, {})
-        if isinstance(formula, sp.Min | sp.Max):
-            return _Part(value, self._extreme_slopes(formula, value, inner))
-        terms: dict[sp.Symbol, list[str]] = {}
-        for index, part in enumerate(inner):
-            if part.slopes:
-                outer = self._named(_partial(formula, value, [x.value for x in inner], index))
-                for x, slope in part.slopes.items():
-                    terms.setdefault(x, []).append(_product([outer, slope]))
-        return _Part(value, {x: self._named(gate + " + ".join(t)) for x, t in terms.items()})
-
-    def _extreme_slopes(
-        self, formula: sp.Expr, value: str, inner: list[_Part]
-    ) -> dict[sp.Symbol, str]:
-        """The winner's slope. At a tie, that is the one on the upper side."""
-        pick, loser = ("max", "-Infinity") if isinstance(formula, sp.Max) else ("min", "Infinity")
-        found = {}
-        for x in dict.fromkeys(x for part in inner for x in part.slopes):
-            rivals = [f"{p.value} === {value} ? {p.slopes.get(x, 0)} : {loser}" for p in inner]
-            found[x] = self._named(f"Math.{pick}({', '.join(rivals)})")
-        return found
+    moves = [
+        {"from": place(x.source), "to": place(x.target), "count": place(x.count), "times": x.times}
+        for x in pulses
+    ]
+    members = {
+        "infected": str(infected),
+        "usesTime": json.dumps(drifts),
+        "zeros": listing([-offset / slope for slope, offset in lines if slope != 0]),
+        "frequencies": listing([slope for slope, _ in waves]),
+        "phases": listing([offset for _, offset in waves]),
+        "switches": listing(list(steps)),
+        "pulses": json.dumps(moves),
+        "shares": listing([pulse.share for pulse in pulses]),
+        "rates": _function(tape, rate_nodes),
+        "slopes": slopes(rate_nodes, range(len(columns)), [time]),
+    }
+    if reproduction.state:
+        members["diseaseFree"] = listing(reproduction.state)
+        for name, vector in zip("FV", two_vectors(model, pins(model, explorer.at)), strict=True):
+            matrix = slopes([plain.record(entry) for entry in vector], infected)
+            members[name] = f"listing({len(vector) ** 2}, {matrix})"
+    if explorer.printed_r0 is not None:
+        members["printed"] = listing([explorer.printed_r0])
+    return "{\n" + "".join(f"{name}: {code},\n" for name, code in members.items()) + "}"
 
 
-def _product(factors: Sequence[str]) -> str:
-    return " * ".join(each for each in factors if each != "1") or "1"
+def _function(tape: Tape, outputs: Sequence[Node | None]) -> str:
+    """A function that fills `out`. It leaves alone the entries that are None, and so always 0."""
+    lines: list[str] = []
 
+    def write(operation: str, *operands: Any) -> str:
+        if operation not in _CODE:
+            raise ModelError(
+                f"A web page cannot work out {operation}. Write the formula with the functions "
+                "that `formula` lists."
+            )
+        lines.append(f"const x{len(lines)} = {_CODE[operation].format(*operands)};")
+        return f"x{len(lines) - 1}"
 
-def _value(formula: sp.Expr, inner: list[str]) -> str:
-    if formula.is_Add:
-        return " + ".join(inner)
-    if formula.is_Mul:
-        return _product(inner)
-    if formula.is_Pow:
-        return f"1 / {inner[0]}" if formula.exp == -1 else " ** ".join(inner)
-    if isinstance(formula, step):
-        return f"{inner[0]} >= 0 ? 1 : 0"
-    if isinstance(formula, _FUNCTIONS):
-        return f"Math.{type(formula).__name__.lower()}({', '.join(inner)})"
-    raise ModelError(
-        f"A web page cannot work out {type(formula).__name__}. Write the formula with the "
-        "functions that `formula` lists."
-    )
-
-
-def _partial(formula: sp.Expr, value: str, inner: list[str], index: int) -> str:
-    """The formula's slope in one of its arguments."""
-    x = inner[0]
-    if formula.is_Add:
-        return "1"
-    if formula.is_Mul:
-        return _product(inner[:index] + inner[index + 1 :])
-    if formula.is_Pow and index == 1:
-        return f"{value} * Math.log({x})"
-    if formula.is_Pow:
-        return (
-            f"-{value} * {value}" if formula.exp == -1 else f"{inner[1]} * {x} ** ({inner[1]} - 1)"
-        )
-    return {
-        sp.exp: value,
-        sp.log: f"1 / {x}",
-        sp.sin: f"Math.cos({x})",
-        sp.cos: f"-Math.sin({x})",
-        sp.tanh: f"1 - {value} * {value}",
-    }[type(formula)]
+    wanted = {place: node for place, node in enumerate(outputs) if node is not None}
+    names = tape.replay(list(wanted.values()), write)
+    stores = [f"out[{place}] = {name};" for place, name in zip(wanted, names, strict=True)]
+    return f"(t, y, p, out) => {{ {' '.join(lines + stores)} }}"

@@ -16,8 +16,8 @@ from ..plots import colours
 from . import still
 from .controls import Preset
 from .description import Description, curves, setting
+from .javascript import program
 from .markup import controls
-from .program import program
 from .reproduction import SENTENCES, derive, sentences
 
 # Each after those that it imports.

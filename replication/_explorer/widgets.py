@@ -16,10 +16,19 @@ from .description import Description, curves, setting
 from .reproduction import SENTENCES, derive, sentences, value, verdict
 
 _ALERT = "background: #fff0d6; color: #7a3a00; padding: 0.2em 0.5em; border-radius: 0.3em"
+# Widgets end with their kernel. In a notebook that is reopened, JupyterLab would say only
+# "model not found".
+_WITHOUT_A_KERNEL = """<style>
+.jp-OutputArea-output.jupyter-widgets:not(:has(*)) { font-size: 0 }
+.jp-OutputArea-output.jupyter-widgets:not(:has(*))::after {
+  content: "Run this cell to get the sliders."; font: italic var(--jp-content-font-size1) sans-serif
+}
+</style>"""
 
 
 def show_widgets(explorer: Description) -> None:
     """Show the explorer as the output of a cell."""
+    display({"text/html": _WITHOUT_A_KERNEL, "text/plain": ""}, raw=True)
     display(Panel(explorer).box)
 
 
@@ -30,12 +39,10 @@ class SliderRow:
         self, explorer: Description, slider: Slider, on_change: Callable[..., None]
     ) -> None:
         self.slider = slider
-        spoken = markup.spoken_name(explorer, slider)
-        self.handle = w.IntSlider(
-            max=NOTCHES, readout=False, continuous_update=False, tooltip=spoken
-        )
+        self.handle = w.IntSlider(max=NOTCHES, readout=False, continuous_update=False)
         self.handle.layout.flex = "1"
-        self.entry = w.BoundedFloatText(slider.low, min=slider.low, max=slider.high, tooltip=spoken)
+        self.entry = w.BoundedFloatText(slider.low, min=slider.low, max=slider.high)
+        self.handle.tooltip = self.entry.tooltip = markup.spoken_name(explorer, slider)
         self.entry.layout.width = "7.5em"
         name = _html(markup.slider_name(explorer, slider))
         self.box = w.VBox([name, w.HBox([self.handle, self.entry])])

@@ -34,12 +34,12 @@ def curves(run: pd.DataFrame, ax: Axes | None = None, *, log: bool = False, **la
     if run.columns.name == "group":
         shades = plt.colormaps["viridis"](np.linspace(0, 0.9, len(run.columns)))
         for group, shade in zip(run.columns, shades, strict=True):
-            ax.plot(run.index, run[group], color=shade, label=str(group).replace("$", r"\$"))
+            ax.plot(run.index, run[group], color=shade, label=_as_text(group))
         beside: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1), "handlelength": 1}
         ax.legend(title="group", ncols=-(-len(run.columns) // 11), fontsize=9, **beside)
         return _finished(ax, log, False, labels)
     for name, colour in colours(run.columns).items():
-        ax.plot(run.index, run[name], color=colour, label=f"${latex(name)}$")
+        ax.plot(run.index, run[name], color=colour, label=_as_symbol(name))
     return _finished(ax, log, len(run.columns) > 1, labels)
 
 
@@ -55,7 +55,7 @@ def compare(
     ax = ax or panels()[1]
     palette = cycle([colours([compartment])[compartment], *_OTHER_RUNS])
     for (label, run), colour, dash in zip(runs.items(), palette, cycle(_DASHES), strict=False):
-        ax.plot(run.index, _column(run, compartment), dash, color=colour, label=label)
+        ax.plot(run.index, _column(run, compartment), dash, color=colour, label=_listed(label))
     return _finished(ax, log, True, labels)
 
 
@@ -74,8 +74,22 @@ def bifurcation(
             label = "" if stability in ax.get_legend_handles_labels()[1] else stability
             ax.plot(branch.index.get_level_values(2), branch, label=label, **styles[stability])
     names = {"xlabel": branches.index.names[2], "ylabel": compartment}
-    defaults = {axis: f"${latex(name)}$" for axis, name in names.items()}
+    defaults = {axis: _as_symbol(name) for axis, name in names.items()}
     return _finished(ax, False, True, defaults | labels)
+
+
+def _as_symbol(name: Any) -> str:
+    """A name such as S_1 is set as maths. Any other label, such as "% positive", is text."""
+    return f"${latex(name)}$" if str(name).isidentifier() else _as_text(name)
+
+
+def _as_text(label: Any) -> str:
+    return _listed(label).replace("$", r"\$")
+
+
+def _listed(label: Any) -> str:
+    """Matplotlib leaves a label out of the legend if it starts with an underscore."""
+    return f" {label}" if str(label).startswith("_") else str(label)
 
 
 def _column(frame: pd.DataFrame, compartment: str) -> pd.Series:

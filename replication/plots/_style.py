@@ -38,6 +38,6 @@ mpl.rcParams.update(
 def colours(names: Iterable[str]) -> dict[str, str]:
     """A colour for each compartment. S, V, E, I and R, in either case, always get the same."""
     names = list(names)
-    fixed = {name: _COMPARTMENTS[name.upper()] for name in names if name.upper() in _COMPARTMENTS}
+    fixed = {name: _COMPARTMENTS[x] for name in names if (x := str(name).upper()) in _COMPARTMENTS}
     spare = cycle([*_SPARE, *(c for c in _COMPARTMENTS.values() if c not in fixed.values())])
     return {name: fixed.get(name) or next(spare) for name in names}

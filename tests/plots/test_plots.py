@@ -2,6 +2,7 @@ from itertools import combinations
 
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 import pytest
 from textbook import ROSS_MACDONALD, SEIR, SIR_VALUES, TWO_STRAINS, open_sir
 
@@ -66,3 +67,12 @@ def test_a_flow_diagram_says_what_it_cannot_draw():
         plots.flow_diagram(SEIR, {"S": (0, 0)})
     with pytest.raises(ModelError, match="too near"):
         plots.flow_diagram(SEIR, dict.fromkeys("SEIR", (0, 0)))
+
+
+@pytest.mark.parametrize("kind", [None, "group"])
+def test_any_label_is_drawn_as_text(kind):
+    labels = ["% positive", "_x y", "$ or $", 2024]
+    ax = plots.curves(pd.DataFrame([range(4)] * 2, columns=pd.Index(labels, name=kind)))
+    ax.figure.canvas.draw()
+    shown = [text.get_text().strip() for text in ax.get_legend().get_texts()]
+    assert shown == ["% positive", "_x y", r"\$ or \$", "2024"]

@@ -1,5 +1,93 @@
 """Reading case counts from a table: source -> rows -> columns -> times and counts -> series."""
 
-from .read import read_cases
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 
-__all__ = ["read_cases"]
+import pandas as pd
+
+from ..._model.errors import ModelError, listed
+from .columns import choose_columns
+from .counts import read_counts
+from .dates import ORDERS, PERIODS
+from .rows import observations, refuse_repeats, warn_of_near_labels
+from .series import in_order, new_cases, warn_of_revisions, warn_of_running_total
+from .sources import read_rows
+from .table import read_table
+from .times import read_times, time_cells
+from .wide import read_wide
+
+
+def read_cases(
+    path: str | os.PathLike[str] | pd.DataFrame | pd.Series,
+    *,
+    time: str | int | Sequence[str | int] | None = None,
+    count: str | int | Sequence[str | int] | None = None,
+    date_order: str | None = None,
+    thousands: str | None = None,
+    where: Mapping[str | int, object] | None = None,
+    cumulative: bool | None = None,
+    period: str | None = None,
+    sheet: str | int | None = None,
+) -> pd.Series:
+    """Read case counts from a CSV file or .xlsx workbook of up to 200 MB, or from a DataFrame.
+
+    The result is a pandas Series in order of time. Its index holds dates, or week or day
+    numbers. A count that is missing, or whose row is missing, is NaN and never 0. A negative one
+    is a revision. Titles, totals and footnotes are left out. A table with a column for each
+    month or date becomes one series.
+
+    Where the file can be read in two ways, a `ModelError` names the argument that settles it:
+
+    - `time`, `count`: a column's name, or its number counted from 1. `time` may also be the
+      columns `(year, week)`, `(year, month)` or `(year, month, day)`, and `count` a list of
+      columns that are named for their times.
+    - `where`: the rows to keep, such as `{"country": "Peru"}`.
+    - `cumulative`: `True` turns a running total into new cases. `False` says that it is not one.
+    - `period`: `"month"`, `"iso week"` or `"mmwr week"`, for times such as 2024-05.
+    - `sheet`: a sheet's name, or its number counted from 1.
+    - `date_order`: `"dmy"`, `"mdy"` or `"ymd"`, for dates such as 01/02/2024.
+    - `thousands`: `","` or `"."`, for counts such as 1.234. The other is the decimal mark.
+    """
+    if isinstance(path, pd.DataFrame | pd.Series):
+        source, shown = path, f"the {type(path).__name__}"
+    elif isinstance(path, str | os.PathLike):
+        source, shown = Path(path), repr(os.fspath(path))
+    else:
+        kind = type(path).__name__
+        raise ModelError(f"`path` must be the name of a file or a DataFrame, not a {kind}.")
+    _check_option("date_order", date_order, ORDERS)
+    _check_option("thousands", thousands, (",", "."))
+    _check_option("period", period, PERIODS)
+    if cumulative not in (None, True, False):
+        raise ModelError(f"`cumulative` must be True or False, not {cumulative!r}.")
+    if not isinstance(where, Mapping | None):
+        raise ModelError('`where` must give columns and values, as in where={"country": "Peru"}.')
+    try:
+        table = read_table(*read_rows(source, sheet), where or {})
+        if wide := read_wide(table, time, count):
+            cells, time_name, count_cells = wide
+            count_name = ""
+        else:
+            time_columns, count_column = choose_columns(table, time, count)
+            rows = observations(table, time_columns[0], count_column)
+            cells, time_name = time_cells(table, rows, time_columns)
+            count_cells = [row.cell(count_column) for row in rows]
+            count_name = table.name(count_column)
+            refuse_repeats(table, rows, cells, {*time_columns, count_column})
+            warn_of_near_labels(table, time_columns)
+        times = read_times(table, cells, time_name, date_order, period)
+        counts = read_counts(count_cells, table.separator, thousands)
+        series = in_order(cells, times, counts, wide is not None)
+    except ModelError as error:
+        raise ModelError(f"Cannot read {shown}. {error}") from None
+    if cumulative is None:
+        warn_of_running_total(series, count_name)
+    cases = new_cases(series) if cumulative else series
+    warn_of_revisions(cases)
+    return cases
+
+
+def _check_option(name: str, value: object, options: Sequence[str]) -> None:
+    if value is not None and value not in options:
+        raise ModelError(f"`{name}` must be one of {listed(options)}, not {value!r}.")

@@ -55,7 +55,8 @@ def joined_time(table: Table) -> str:
     dated = any(map(looks_like_date, table.rows[len(table.rows) // 2].cells))
     if not year or not rest or year[0] in rest or dated:
         return ""
-    return f"time=({', '.join(year + rest)})"
+    weeks = ', with period="mmwr week" for US weeks, which start on Sunday' if rest == week else ""
+    return f"time=({', '.join(year + rest)}){weeks}"
 
 
 def _samples(table: Table) -> dict[int, list[str]]:

@@ -8,7 +8,7 @@ from .cells import Cell, is_missing, is_number
 
 _OTHER_MARK = {",": ".", ".": ","}
 _LARGEST = 1e12
-_EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_EITHER_WAY = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}")
 
 
 def read_counts(cells: list[Cell], separator: str, thousands: str | None) -> list[float]:
@@ -34,12 +34,11 @@ def _count(cell: Cell, thousands: str) -> float:
     if is_missing(cell.text):
         return math.nan
     value = _value(cell.text, thousands)
-    if value is None or not 0 <= value <= _LARGEST or not value.is_integer():
+    if value is None or abs(value) > _LARGEST or not value.is_integer():
         raise cell.error(
-            "is not a count. Write a whole number, 0 or more, or leave the cell empty if the "
-            "count is unknown."
+            "is not a count. Write a whole number, or leave the cell empty if the count is unknown."
         )
-    return abs(value)  # -0 is 0
+    return value or 0.0  # -0 is 0
 
 
 def _thousands_mark(numbers: list[Cell], separator: str) -> str:

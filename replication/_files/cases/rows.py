@@ -1,8 +1,9 @@
 """Which rows are observations, and which are units, totals or footnotes."""
 
 import re
+import warnings
 
-from ..._model.errors import ModelError, listed
+from ..._model.errors import ModelError, ModelWarning, listed
 from .cells import YEAR_WORDS, Cell, has_digit, is_missing, is_number, words
 from .columns import joined_time
 from .dates import is_month_name, looks_like_date
@@ -11,6 +12,7 @@ from .times import period_number
 
 _TOTAL = re.compile(r"(grand |sub-?)?(totals?|sum|all|mean|average|summe|gesamt)\b", re.IGNORECASE)
 _NOTE = re.compile(r"# |[*†‡]+ ?[^\W\d]|(sources?|notes?)\b|```", re.IGNORECASE)
+_UNDATED = re.compile(r"\D*(unknown|undated|unspecified|missing|not |no date|unbekannt)\D*", re.I)
 ONE_ROW_EACH = (
     "Keep one row for each time: choose a place or age group with `where={column: value}`, or "
     "add the rows up. If weeks start again each year, write them as 2024-W01. If the times are "
@@ -28,6 +30,12 @@ def observations(table: Table, time: int, count: int) -> list[Row]:
         for place, row in enumerate(table.rows)
         if timed[place] or not _is_remark(row, time, count, place in inside)
     ]
+    undated = [row for row in kept if _is_undated(row.cell(time).text)]
+    if undated and 2 * len(undated) < len(kept):
+        counts = ", ".join(f"{row.cell(count).text} on line {row.line}" for row in undated[:5])
+        message = f"{len(undated)} row(s) with no time were left out, and their counts: {counts}."
+        warnings.warn(message, ModelWarning, stacklevel=3)
+        kept = [row for row in kept if not _is_undated(row.cell(time).text)]
     if not kept:
         raise ModelError("It holds only totals and notes.")
     if table.separator:
@@ -86,9 +94,32 @@ def refuse_repeats(table: Table, rows: list[Row], times: list[Cell], used: set[i
     raise again.error(f"{problem} {ONE_ROW_EACH}")
 
 
+def warn_of_near_labels(table: Table, time: list[int]) -> None:
+    """Warn of a label like the wanted one, if it has the times that the wanted one lacks."""
+
+    def times(rows: list[Row]) -> set[tuple[str, ...]]:
+        return {tuple(row.cell(place).text for place in time) for row in rows}
+
+    for label, rows in table.near.items():
+        # Another place, such as Nigeria beside Niger, reports at the same times.
+        theirs, ours = times(rows), times(table.rows)
+        if 2 * len(theirs & ours) < min(len(theirs), len(ours)):
+            warnings.warn(
+                f"The rows of {label!r}, from line {rows[0].line}, were left out. If that is "
+                "another spelling of what you want, give `where` a list of both.",
+                ModelWarning,
+                stacklevel=3,
+            )
+
+
 def is_total(text: str) -> bool:
     """Whether a label is that of a total or a mean."""
     return _TOTAL.match(text) is not None
+
+
+def _is_undated(text: str) -> bool:
+    """An empty cell may stand under a merged one, so it does not count."""
+    return bool(text) and (is_missing(text) or _UNDATED.fullmatch(text) is not None)
 
 
 def _is_time(text: str) -> bool:

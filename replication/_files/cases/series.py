@@ -1,14 +1,20 @@
-"""Times and counts as a series in order of time, with its gaps in view."""
+"""Times and counts as a series of new cases in order of time, with its gaps in view."""
 
+import re
 import warnings
 from datetime import date
 
 import numpy as np
 import pandas as pd
 
-from ..._model.errors import ModelWarning
-from .cells import Cell
+from ..._model.errors import ModelError, ModelWarning
+from .cells import Cell, words
 from .rows import ONE_ROW_EACH
+
+# New cases often rise a few times in a row, so a short series shows nothing.
+_FEWEST_STEPS, _FEWEST_RISES = 5, 4
+_REVISIONS = 0.05  # the share of a running total that an agency may take back
+_CUMULATIVE_WORDS = {"cumulative", "cum", "cumul", "ytd", "kumuliert", "acumulados"}
 
 
 def in_order(
@@ -24,8 +30,8 @@ def in_order(
     series = pd.Series(counts, index=index, name="cases", dtype=float).sort_index()
     grid = _grid(series.index)
     # Shuffled dates are safe to sort if they are complete. Week numbers may have started again.
-    if not wide and not (dated and grid is not None and len(grid) == len(index)):
-        _refuse_disorder(cells, index)
+    if not wide:
+        _check_order(cells, index, may_sort=dated and grid is not None and len(grid) == len(index))
     if grid is None:
         message = "The times are not evenly spaced, so the counts may cover unequal periods."
         warnings.warn(message, ModelWarning, stacklevel=3)
@@ -44,15 +50,22 @@ def _refuse_repeats(cells: list[Cell], index: pd.Index) -> None:
         raise cells[again].error(f"repeats the time of line {cells[first].line}. {ONE_ROW_EACH}")
 
 
-def _refuse_disorder(cells: list[Cell], index: pd.Index) -> None:
+def _check_order(cells: list[Cell], index: pd.Index, may_sort: bool) -> None:
     rising = index[1:] > index[:-1]
-    if rising.any() and not rising.all():
-        turn = (rising != (2 * rising.sum() >= len(rising))).argmax()
-        raise cells[turn + 1].error(
-            f"is out of order after {cells[turn].text!r}. Mend it or sort the rows. "
+    turns = np.flatnonzero(rising != (2 * rising.sum() >= len(rising)))
+    if not len(turns):
+        return
+    error = cells[turns[0] + 1].error(f"is out of order after {cells[turns[0]].text!r}.")
+    if not may_sort:
+        raise ModelError(
+            f"{error} Mend it or sort the rows. "
             "If weeks start again in a new year, write them as 2024-W01, or pass the year's and "
             "the week's columns as `time=(year, week)`. To choose one place, pass `where=`."
         )
+    is_year_and_week = re.fullmatch(r"\d{4}\D*\d\d?", cells[0].text)
+    if len(turns) == 1 and is_year_and_week:
+        advice = "The rows were sorted. A week at New Year may belong to the year before or after."
+        warnings.warn(f"{error} {advice}", ModelWarning, stacklevel=4)
 
 
 def _grid(index: pd.Index) -> pd.Index | None:
@@ -80,3 +93,39 @@ def _steps(positions: np.ndarray) -> np.ndarray | None:
     if (gaps % gaps.min()).any():
         return None
     return np.arange(0, positions[-1] - positions[0] + 1, gaps.min())
+
+
+def warn_of_running_total(counts: pd.Series, name: str) -> None:
+    """Warn if the column's name or the shape of its counts suggests a running total."""
+    steps = counts.dropna().diff().dropna()
+    named = words(name) & _CUMULATIVE_WORDS or ("total" in words(name) and (steps >= 0).all())
+    rises, falls = steps[steps > 0], -steps[steps < 0]
+    long_enough = len(steps) >= _FEWEST_STEPS and len(rises) >= _FEWEST_RISES
+    if named or (long_enough and falls.sum() <= _REVISIONS * rises.sum()):
+        warnings.warn(
+            "The counts look like a running total, and were returned as they are. Pass "
+            "cumulative=True to turn them into new cases, or cumulative=False if they are new.",
+            ModelWarning,
+            stacklevel=3,
+        )
+
+
+def new_cases(totals: pd.Series) -> pd.Series:
+    """The rise since the last known total, so that the cases add up to the last one."""
+    known = totals.dropna()
+    cases = known.diff().fillna(known).reindex(totals.index)
+    late = totals.notna() & totals.shift().isna() & (totals.index > known.index[0])
+    _warn_at(late, "A total follows a missing one", "Its rise holds all the cases since the last.")
+    return cases
+
+
+def warn_of_revisions(cases: pd.Series) -> None:
+    advice = "An agency writes that when it takes cases back. It was kept, so that sums are right."
+    _warn_at(cases < 0, "The count of new cases is negative", advice)
+
+
+def _warn_at(marked: pd.Series, problem: str, advice: str) -> None:
+    if marked.any():
+        when = str(marked.idxmax()).removesuffix(" 00:00:00")
+        message = f"{problem} at {marked.sum()} of the times, first at {when}. {advice}"
+        warnings.warn(message, ModelWarning, stacklevel=4)

@@ -6,7 +6,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterable
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +20,7 @@ from .text import MAX_BYTES, TOO_LARGE, lines, read_bytes
 # A tie goes to the first, since commas and spaces also occur inside numbers and dates.
 _SEPARATORS = "\t;|, "
 _ROWS_TO_SNIFF = 200
+_MOST_ROWS, _MOST_COLUMNS = 2**20, 2**14  # of a spreadsheet
 _FORMULA_WITHOUT_VALUE = re.compile(rb'<c (?![^>]*t="str")[^>]*><f>[^<]*</f>(<v ?/>|<v></v>)?</c>')
 
 
@@ -69,8 +70,13 @@ def _workbook_rows(data: bytes, sheet: str | int | None) -> RawRows:
 def _check_archive(archive: zipfile.ZipFile) -> None:
     if sum(part.file_size for part in archive.infolist()) > MAX_BYTES:
         raise ModelError(f"Unpacked, it is {TOO_LARGE}. Save the sheet as CSV, which is smaller.")
-    sheets = (name for name in archive.namelist() if name.startswith("xl/worksheets/"))
-    if any(_FORMULA_WITHOUT_VALUE.search(archive.read(name)) for name in sheets):
+    sheets = [archive.read(x) for x in archive.namelist() if x.startswith("xl/worksheets/")]
+    for xml in sheets:
+        # A row is held in memory whole. No cell takes ten tags.
+        ends = [0, *(end.end() for end in islice(re.finditer(b"row>", xml), 2 * _MOST_ROWS))]
+        if any(xml.count(b"<", *row) > 10 * _MOST_COLUMNS for row in pairwise(ends)):
+            raise ModelError(f"A row has over {_MOST_COLUMNS:,} cells. Save the sheet as CSV.")
+    if any(map(_FORMULA_WITHOUT_VALUE.search, sheets)):
         warnings.warn(
             "The workbook has formulas that were never calculated, and they read as missing. "
             "Open it in a spreadsheet program and save it again.",
@@ -81,7 +87,13 @@ def _check_archive(archive: zipfile.ZipFile) -> None:
 
 def _sheet_rows(sheet: Any) -> RawRows:
     sheet.reset_dimensions()  # some programs record too small a size, which would drop rows
-    return enumerate(sheet.iter_rows(values_only=True), start=1)
+    for line, values in enumerate(sheet.iter_rows(values_only=True), start=1):
+        if line > _MOST_ROWS:
+            raise ModelError(f"A cell lies beyond row {_MOST_ROWS:,}. Save the sheet as CSV.")
+        # An empty cell that has a style may stand thousands of columns to the right.
+        if filled := len(values) - values.count(None):
+            places = (place for place, value in enumerate(values) if value is not None)
+            yield line, values[: max(islice(places, filled)) + 1]
 
 
 def _choose_sheet(sheets: list[Any], wanted: str | int | None) -> Any:

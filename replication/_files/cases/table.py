@@ -1,10 +1,11 @@
 """Rows as a table: its header, and the wanted rows under the header."""
 
 import re
+import unicodedata
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
-from difflib import get_close_matches
+from dataclasses import dataclass, field, replace
+from difflib import SequenceMatcher, get_close_matches
 from itertools import chain, pairwise
 from numbers import Integral
 from typing import Any, NamedTuple
@@ -35,12 +36,16 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Table:
-    """The rows under the header. `names` is empty where there is no header."""
+    """The rows under the header. `names` is empty where there is no header.
+
+    `near` has the rows that `where` left out although their label is like the wanted one.
+    """
 
     separator: str
     names: list[str]
     rows: list[Row]
     title: str = ""
+    near: dict[str, list[Row]] = field(default_factory=dict)
 
     def name(self, column: int) -> str:
         """A column's name, which may be empty."""
@@ -132,16 +137,21 @@ def _rows_with(raw: RawRows, table: Table, place: int, value: Any) -> RawRows:
     values = value if pd.api.types.is_list_like(value) else [value]
     wanted = {_key(tidy(each)): each for each in values}
     seen: dict[str, str] = {}
+    near: set[str] = set()
     matches_in_a_row = 0
     for line, cells in raw:
         text = tidy(cells[place]) if place < len(cells) else ""
         key = _key(text)
-        if key in wanted or len(seen) < _VALUES_TO_REMEMBER:
+        if key not in seen and (key in wanted or len(seen) < _VALUES_TO_REMEMBER):
             seen[key] = text
+            if len(near) < _MOST_LISTED and any(_are_alike(key, each) for each in wanted):
+                near.add(key)
         if key in wanted:
             matches_in_a_row += 1
             yield line, cells
             continue
+        if key in near and len(rows := table.near.setdefault(seen[key], [])) < _VALUES_TO_REMEMBER:
+            rows.append(Row(line, list(map(tidy, cells))))
         # A merged cell gives its value to the first of its rows alone.
         if matches_in_a_row == 1 and not text and holds_data(Row(line, list(map(tidy, cells)))):
             warnings.warn(
@@ -152,11 +162,20 @@ def _rows_with(raw: RawRows, table: Table, place: int, value: Any) -> RawRows:
             )
         matches_in_a_row = 0
     for key in wanted.keys() - seen.keys():
-        near = get_close_matches(key, seen, _MOST_LISTED) or list(seen)[:_MOST_LISTED]
+        closest = get_close_matches(key, seen, _MOST_LISTED) or list(seen)[:_MOST_LISTED]
         raise ModelError(
             f"No row that is left has {wanted[key]!r} under {table.label(place)}. "
-            f"Values there include {listed(seen[each] for each in near)}."
+            f"Values there include {listed(seen[each] for each in closest)}."
         )
+
+
+def _are_alike(*labels: str) -> bool:
+    """Whether two labels differ only by accents, by added words or by a slip of the hand."""
+    one, other = (re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", x)) for x in labels)
+    if re.findall(r"\d+", one) != re.findall(r"\d+", other) or not (words(one) and words(other)):
+        return False
+    is_longer = words(one) <= words(other) or words(other) <= words(one)
+    return is_longer or SequenceMatcher(None, one, other).ratio() >= 0.8
 
 
 def _key(text: str) -> str:

@@ -126,9 +126,11 @@ def test_a_running_total_is_noticed_by_its_shape(read, totals):
 
 def test_a_running_total_becomes_new_cases(read):
     assert read(weekly([2, 9, 30, 30]), cumulative=True).tolist() == [2, 7, 21, 0]
-    with pytest.warns(ModelWarning, match="at 2 of its times, first at 2025-03-17"):
+    with pytest.warns(ModelWarning) as said:
         cases = read(weekly([2, 9, 8, "", 20, 25]), cumulative=True)
-    assert cases.fillna(-1).tolist() == [2, 7, -1, -1, -1, 5]
+    assert cases.fillna(0).tolist() == [2, 7, -1, 0, 12, 5] and cases.isna().sum() == 1
+    gap, fall = (str(each.message) for each in said)
+    assert "first at 2025-03-31" in gap and "first at 2025-03-17" in fall
 
 
 def test_dataframes_read_as_their_csv(read, tmp_path):

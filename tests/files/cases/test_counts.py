@@ -57,7 +57,7 @@ def test_a_missing_count_is_never_zero(read, blank, place):
 
 
 @pytest.mark.parametrize(
-    "count", ["-1", "2.5", "0,123", "<5", "12¹", "12*", "5%", "inf", "1e999", "#DIV/0!", "12 34"]
+    "count", ["-1.5", "2.5", "0,123", "<5", "12¹", "12*", "5%", "inf", "1e999", "#DIV/0!", "12 34"]
 )
 def test_what_is_not_a_count_is_refused_by_line(read, count):
     with pytest.raises(ModelError, match="Line 3: .* is not a count"):

@@ -51,7 +51,7 @@ def test_layouts_give_the_clean_result(read, layout):
         ("date,cases\n1948-01-02,about 3\n1948-01-09,1\n", "Line 2: 'about 3'"),
         ("1948-01-02,about 3\n1948-01-09,1\n1948-01-16,1\n", "Line 1: 'about 3'"),
         ("date,cases\nNew Year,4\n" + BODY, "Line 2: 'New Year'"),
-        (CLEAN + "Unknown,4\n", "Line 5: 'Unknown'"),
+        (CLEAN + "Spring,4\n", "Line 5: 'Spring'"),
         (CLEAN + "########,4\n", "Line 5: '########'"),
         (CLEAN + "1948-01-2E,~4\n", "Line 5"),
         (CLEAN + "1948-01-23;4\n", "Line 5: '1948-01-23;4'"),

@@ -4,6 +4,7 @@ import math
 import warnings
 from contextlib import suppress
 from datetime import date, timedelta
+from random import Random
 
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
@@ -55,7 +56,20 @@ PIECES = [*',,,;\t\n\n\n" -.0123', "date", "cases", "week", "2024-01-31", "W", "
 @quick
 @given(st.binary(max_size=40) | st.lists(st.sampled_from(PIECES), min_size=8).map("".join))
 def test_any_file_gives_counts_or_a_model_error(read, content):
-    with suppress(ModelError), warnings.catch_warnings(action="ignore"):
-        cases = read(content)
-        assert cases.index.is_monotonic_increasing
-        assert (cases.dropna() >= 0).all()
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            assert read(content).name == "cases"
+    except ModelError as error:
+        assert str(error).startswith("Cannot read")
+
+
+def test_a_damaged_file_gives_whole_counts_in_order_or_a_model_error(read):
+    sound, random, readable = "week,cases\n1,20\n2,31\n3,12\n4,5\n", Random(0), 0
+    for _ in range(200):
+        place = random.randrange(len(sound))
+        with suppress(ModelError), warnings.catch_warnings(action="ignore"):
+            cases = read(sound[:place] + random.choice(PIECES) + sound[place + 1 :])
+            assert cases.index.is_monotonic_increasing and cases.index.is_unique
+            assert (cases.dropna() % 1 == 0).all()
+            readable += 1
+    assert readable > 50
