@@ -11,9 +11,9 @@ import sympy as sp
 from sympy.solvers.solveset import NonlinearError
 
 from .._model.errors import ModelError, listed
-from .._model.formula import formula, names_in, write_out
+from .._model.formula import formula, names_in, step, write_out
 from .._model.latex import Named
-from .._model.model import Model
+from .._model.model import Model, as_declared
 from .._model.values import symbols
 from .algebra import in_time, is_undefined, tidy, with_positive_symbols
 from .floats import Floats, floats
@@ -40,7 +40,7 @@ def disease_free(model: Model, at: At = None) -> dict[str, sp.Expr]:
     free are 0. So is a tally that no rate depends on, such as the dead. If a rate changes with
     time, `at={"t": 0}` holds it as it is at that time.
     """
-    return Named(_symbolic(model, pins(model, at)))
+    return as_declared(model, Named(_symbolic(model, pins(model, at))))
 
 
 @lru_cache(maxsize=128)
@@ -170,7 +170,7 @@ def _with_values(expression: sp.Expr, values: State) -> sp.Expr:
     if is_undefined(expression):
         raise ModelError("A rate divides by zero when nobody is infected. Check its formula.")
     expression = write_out(expression, values)
-    return with_positive_symbols(expression) if expression.has(sp.Min, sp.Max) else expression
+    return with_positive_symbols(expression) if expression.has(sp.Min, sp.Max, step) else expression
 
 
 def _candidates(equations: list[sp.Expr], unknowns: list[sp.Symbol]) -> list[State]:
@@ -199,7 +199,7 @@ def _can_hold_people(state: State) -> bool:
     names = sorted(set().union(*map(names_in, state.values())))
     try:
         tried = Floats(state.values()).values({x: 10 ** random.uniform(-4, 4, 4000) for x in names})
-    except KeyError:  # SymPy answered with a function of its own, such as LambertW
+    except ModelError:  # SymPy answered with a function that floats lack
         return True
     # A cubic's real roots are written with complex numbers, which floats cannot judge.
     return any(x.has(sp.I) for x in state.values()) or bool(

@@ -10,6 +10,7 @@ import pandas as pd
 import sympy as sp
 
 from .._model.errors import ModelError, ModelWarning, listed, unknown_name
+from .._model.expression import name_of
 from .._model.formula import write_out
 from .._model.latex import Named, latex
 from .._model.model import Model
@@ -175,7 +176,7 @@ def branches(
     Stability is "stable", "unstable" or "inconclusive". Values are added wherever equilibria
     appear or change stability, so that the branches meet. `plots.bifurcation` draws the result.
     """
-    if name not in model.parameters:
+    if (name := name_of(name)) not in model.parameters:
         raise unknown_name(name, model.parameters, "parameter")
     grid = sorted({finite(value, f"Each value of {name!r}") for value in values})
     if len(grid) < 2:

@@ -6,13 +6,15 @@ subtracted, so they are exact to rounding, and no formula has to be differentiat
 
 import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import lru_cache, partial, reduce
+from functools import cache, lru_cache, partial, reduce
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
+from .._model.errors import ModelError
 from .._model.expression import is_switch, step
+from .._model.parser import not_a_function
 
 _TINY = 1e-80
 _UNDEFINED = complex(np.nan, np.nan)
@@ -40,6 +42,30 @@ def _operation(part: sp.Expr) -> Callable[..., Any]:
     return _OPERATIONS[part.func]
 
 
+def _from_sympy(part: sp.Expr, names: list[sp.Symbol]) -> Callable[..., Any]:
+    """A function that text lacks, such as atan or floor, with the slopes that SymPy gives it."""
+    real = [sp.Dummy(real=True) for _ in names]
+    value = part.xreplace(dict(zip(names, real, strict=True))).rewrite(sp.Mod, sp.floor)
+    jumps = (sp.Subs, sp.Derivative, sp.DiracDelta)
+    slopes = [
+        value.diff(x).replace(lambda each: isinstance(each, jumps), lambda _: 0) for x in real
+    ]
+
+    def function(*point: Any) -> Any:
+        try:
+            found, *by_name = map(np.real_if_close, compiled()(*map(np.real, point)))
+        except (NameError, TypeError, NotImplementedError):
+            problem = not_a_function(part.func.__name__, ",".join(map(str, part.args)))
+            raise ModelError(f"Cannot work out {part}: {problem}.") from None
+        for x, slope in zip(point, by_name, strict=True):
+            if np.iscomplexobj(x):
+                found = found + 1j * np.where(x.imag == 0, 0, x.imag * slope)
+        return found
+
+    compiled = cache(lambda: sp.lambdify(real, [value, *slopes]))
+    return function
+
+
 _OPERATIONS: dict[type, Callable[..., Any]] = {
     sp.Add: lambda *terms: reduce(operator.add, terms),
     sp.Mul: lambda *factors: reduce(operator.mul, factors),
@@ -52,7 +78,7 @@ _OPERATIONS: dict[type, Callable[..., Any]] = {
     # NumPy breaks a tie by the imaginary part, which gives a kink its slope on the upper side.
     sp.Max: lambda *each: reduce(np.maximum, each),
     sp.Min: lambda *each: reduce(np.minimum, each),
-    step: lambda x: np.heaviside(np.real(x), 1.0),
+    step: lambda x: np.heaviside(np.real(x), np.imag(x) >= 0),
 }
 
 
@@ -94,8 +120,11 @@ class Floats:
                 self._steps.append((part.name, []))
             elif part.is_number:
                 self._steps.append((np.float64(part) if part.is_real else np.nan, []))
-            else:
+            elif part.func in _OPERATIONS:
                 self._steps.append((_operation(part), [*map(self._add, part.args)]))
+            else:
+                names = list(part.free_symbols)
+                self._steps.append((_from_sympy(part, names), [*map(self._add, names)]))
             self._places[part] = len(self._steps) - 1
         return self._places[part]
 

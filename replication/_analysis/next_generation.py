@@ -10,8 +10,9 @@ import numpy as np
 import sympy as sp
 
 from .._model.errors import ModelError
+from .._model.formula import formula, step
 from .._model.latex import aligned, latex
-from .._model.model import Model
+from .._model.model import Model, as_declared
 from .._model.values import Values, by_set, check_parameter_names, exact_parameters, spread, symbols
 from .algebra import (
     in_time,
@@ -76,7 +77,10 @@ class NextGeneration:
 
 def next_generation(model: Model, at: At = None) -> NextGeneration:
     """F, V, their product F V⁻¹ and its spectral radius. `at` is as for `disease_free`."""
-    return _next_generation(model, pins(model, at))
+    steps = _next_generation(model, pins(model, at))
+    if not model._symbols:
+        return steps
+    return NextGeneration(steps.infected, as_declared(model, steps.F), as_declared(model, steps.V))
 
 
 @overload
@@ -105,7 +109,7 @@ def r0(model: Model, params: Mapping[str, Any] | None = None, at: At = None) -> 
 def two_vectors(model: Model, pinned: Pins) -> tuple[tuple[sp.Expr, ...], tuple[sp.Expr, ...]]:
     """For each infected compartment: its new infections, and its net loss by all other movement."""
     odes, new_infections = constant_rates(model, pinned)
-    if all(rate == 0 for rate in model.new_infections.values()):
+    if all(rate == 0 for rate in dict(model._new_infections).values()):
         mend = "Mark their flows with infection=True." if model.flows else "Give `new_infections`."
         raise ModelError(f"The model has no new infections. {mend}")
     new = tuple(new_infections[name] for name in model.infected)
@@ -183,7 +187,9 @@ def spectral_radius(F: np.ndarray, V: np.ndarray) -> Any:
 
 @lru_cache(maxsize=128)
 def _next_generation(model: Model, pinned: Pins) -> NextGeneration:
-    state = {sp.Symbol(name): value for name, value in disease_free(model, dict(pinned)).items()}
+    state = {
+        sp.Symbol(name): formula(value) for name, value in disease_free(model, dict(pinned)).items()
+    }
     vectors = two_vectors(model, pinned)
     slopes = in_time(lambda: [_slopes(model, each, state) for each in vectors], NO_FORMULA)
     F, V = map(tidy, slopes)
@@ -199,12 +205,12 @@ def _slopes(model: Model, vector: tuple[sp.Expr, ...], state: State) -> sp.Immut
     # At a kink, as in max(I, 0), take the slope on the side where people are.
     just_inside = state | dict.fromkeys(infected, sp.Rational(1, 10**40))
 
-    def side(jump: sp.Heaviside) -> sp.Expr:
+    def side(jump: sp.Expr) -> sp.Expr:
         on_kink = jump.args[0].xreplace(state) == 0
         return with_positive_symbols(jump.xreplace(just_inside if on_kink else state))
 
     matrix = sp.ImmutableMatrix(vector).jacobian(infected)
-    matrix = matrix.xreplace({jump: side(jump) for jump in matrix.atoms(sp.Heaviside)})
+    matrix = matrix.xreplace({jump: side(jump) for jump in matrix.atoms(sp.Heaviside, step)})
     if is_undefined(matrix := matrix.xreplace(state)):
         raise ModelError(_NO_SLOPE)
     return matrix

@@ -7,8 +7,8 @@ import sympy as sp
 
 from .._model.errors import ModelError
 from .._model.formula import TIME, Formula, formula, names_in, step
-from .._model.model import Model, depends_on_time
-from .._model.values import check_names, spread
+from .._model.model import Model, depends_on_time, plain_odes
+from .._model.values import ROUND_OFF, check_names, spread
 
 At = Mapping[str, Formula] | None
 Pins = tuple[tuple[str, sp.Expr], ...]
@@ -25,10 +25,11 @@ def pins(model: Model, at: At) -> Pins:
     at = spread(model, at)
     check_names(at, (*model.compartments, *model.where, TIME.name), "compartment or `where` entry")
     pinned = tuple((name, formula(value)) for name, value in at.items())
+    largest = max((value for _, value in sizes(pinned) if value.is_number), default=0)
     for name, value in sizes(pinned):
-        if value.is_negative:
+        if (value + ROUND_OFF * largest).is_negative:
             raise ModelError(f"`at` gives {name!r} a negative value.")
-    return pinned
+    return tuple((x, sp.S.Zero if x != TIME.name and v.is_negative else v) for x, v in pinned)
 
 
 def sizes(pinned: Pins) -> Pins:
@@ -39,8 +40,9 @@ def sizes(pinned: Pins) -> Pins:
 @lru_cache(maxsize=128)
 def constant_rates(model: Model, pinned: Pins) -> tuple[dict[str, sp.Expr], dict[str, sp.Expr]]:
     """The model's derivatives and new infections, held at the time in `at` if they need one."""
+    odes, new = plain_odes(model), dict(model._new_infections)
     if not depends_on_time(model):
-        return model.odes, model.new_infections
+        return odes, new
     if TIME.name not in dict(pinned):
         raise NeedsAt(
             "A rate depends on time t, so the model has no equilibrium to analyse. To analyse it "
@@ -53,14 +55,13 @@ def constant_rates(model: Model, pinned: Pins) -> tuple[dict[str, sp.Expr], dict
         steps = {each: each.xreplace(moment) for each in rate.atoms(step)}
         return rate.xreplace(steps).xreplace(moment)
 
-    odes = {name: held(rate) for name, rate in model.odes.items()}
-    return odes, {name: held(rate) for name, rate in model.new_infections.items()}
+    return {x: held(rate) for x, rate in odes.items()}, {x: held(rate) for x, rate in new.items()}
 
 
 def tallies(model: Model, pinned: Pins = ()) -> list[str]:
     """Compartments that nothing depends on, such as the dead. They may fill for ever."""
     totals = [formula(name, model.where) for name, _ in pinned if name in model.where]
-    needed = set(model.infected).union(*map(names_in, [*model.odes.values(), *totals]))
+    needed = set(model.infected).union(*map(names_in, [*plain_odes(model).values(), *totals]))
     return [name for name in model.compartments if name not in needed]
 
 

@@ -8,8 +8,10 @@ import numpy as np
 import sympy as sp
 
 from .._model.errors import ModelError, unknown_name
+from .._model.expression import name_of
+from .._model.formula import formula
 from .._model.latex import Named
-from .._model.model import Model
+from .._model.model import Model, as_declared
 from .._model.values import Values, exact_parameters, finite, spread
 from .algebra import TooSlow, in_time, tidy
 from .disease_free import as_point, equations_of_rest, numeric_disease_free
@@ -105,12 +107,12 @@ def critical_value(
     The float is the one crossing in the range `between`; none, or several, raise `ModelError`.
     The formula may give a value that is not feasible, such as a negative rate.
     """
-    if name not in model.parameters:
+    if (name := name_of(name)) not in model.parameters:
         raise unknown_name(name, model.parameters, "parameter")
     if params is not None:
         return _crossing(model, name, spread(model, params), at, between)
     problem = f"Found no single formula for the {name!r} at which R0 = 1. Pass `params`."
-    number, unknown = r0(model, at=at), sp.Symbol(name)
+    number, unknown = formula(r0(model, at=at)), sp.Symbol(name)
     excess = number - 1
     if any(each.exp.has(unknown) for each in number.atoms(sp.Pow)):
         excess = sp.expand_log(sp.log(number), force=True)  # which brings an exponent down
@@ -120,7 +122,7 @@ def critical_value(
     solutions = [each for each in solutions if not sp.posify(each)[0].is_negative] or solutions
     if len(solutions) != 1 or solutions[0].has(sp.Piecewise):
         raise ModelError(problem)
-    return tidy(solutions[0])
+    return as_declared(model, tidy(solutions[0]))
 
 
 def _crossing(

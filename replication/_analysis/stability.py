@@ -7,9 +7,10 @@ from functools import lru_cache
 import sympy as sp
 
 from .._model.errors import ModelError
+from .._model.expression import as_spelt
 from .._model.formula import TIME, Formula, formula, names_in
 from .._model.latex import aligned, latex
-from .._model.model import Model
+from .._model.model import Model, as_declared, plain_odes
 from .._model.values import check_names, symbols
 from .algebra import TooSlow, characteristic_coefficients, in_time, is_undefined, tidy
 
@@ -17,19 +18,19 @@ from .algebra import TooSlow, characteristic_coefficients, in_time, is_undefined
 def derivative_along(model: Model, function: Formula) -> sp.Expr:
     """The rate of change of a function of the state along solutions, as in a Lyapunov proof."""
     value = formula(function, model.where)
-    chain = [value.diff(sp.Symbol(name)) * change for name, change in model.odes.items()]
-    return sp.Add(value.diff(TIME), *chain)
+    chain = [value.diff(sp.Symbol(name)) * change for name, change in model._odes]
+    return as_declared(model, sp.Add(value.diff(TIME), *chain))
 
 
 def mass_balance(model: Model) -> sp.Expr:
     """The rate of change of the total population. Only births and deaths should be left in it."""
-    total = sp.Add(*model.odes.values())
+    total = sp.Add(*plain_odes(model).values())
     try:
         total = in_time(lambda: sp.expand_mul(sp.cancel(sp.expand_mul(total))), "")
     except TooSlow:
-        return total
+        return as_declared(model, total)
     grouped = sp.Add.make_args(sp.collect(total, symbols(model.parameters)))
-    return sp.Add(*map(sp.factor_terms, grouped))
+    return as_declared(model, sp.Add(*map(sp.factor_terms, grouped)))
 
 
 def jacobian(model: Model, state: Mapping[str, Formula] | None = None) -> sp.ImmutableMatrix:
@@ -37,13 +38,12 @@ def jacobian(model: Model, state: Mapping[str, Formula] | None = None) -> sp.Imm
 
     Compartments named in `state` take those values or formulas; the others stay as symbols.
     """
-    if state is None:
-        return _jacobian(model)
+    state = as_spelt({} if state is None else state, model.compartments)
     check_names(state, model.compartments, "compartment")
     matrix = _jacobian(model).xreplace({sp.Symbol(k): formula(v) for k, v in state.items()})
     if is_undefined(matrix):
         raise ModelError("A rate divides by zero at this state, so it has no Jacobian.")
-    return matrix
+    return as_declared(model, matrix)
 
 
 @lru_cache(maxsize=128)
@@ -51,9 +51,7 @@ def _jacobian(model: Model) -> sp.ImmutableMatrix:
     def slope(ode: sp.Expr, name: str) -> sp.Expr:
         return ode.diff(sp.Symbol(name)) if name in names_in(ode) else sp.S.Zero
 
-    return sp.ImmutableMatrix(
-        [[slope(f, x) for x in model.compartments] for f in model.odes.values()]
-    )
+    return sp.ImmutableMatrix([[slope(f, x) for x in model.compartments] for _, f in model._odes])
 
 
 @dataclass(frozen=True)
@@ -97,7 +95,10 @@ def routh_hurwitz(system: sp.MatrixBase | Sequence[Formula]) -> RouthHurwitz:
         return characteristic_coefficients(-sp.Matrix(order, order, entry))[-1]
 
     determinants = in_time(lambda: [hurwitz(k) for k in range(degree - 1, 1, -2)], problem)
-    return RouthHurwitz(tuple(map(_readable, a[1:])), tuple(map(_readable, determinants)))
+    own = {sp.Symbol(x.name): x for each in system for x in getattr(each, "free_symbols", ())}
+    return RouthHurwitz(
+        *(tuple(_readable(x).xreplace(own) for x in p) for p in (a[1:], determinants))
+    )
 
 
 def _readable(expression: sp.Expr) -> sp.Expr:

@@ -98,7 +98,7 @@ def default_slider(
 def _is_fraction(model: Model, name: str) -> bool:
     # A rate with a factor 1 - p would turn negative beyond p = 1.
     rest = 1 - sp.Symbol(name)
-    return any(ode.has(rest, -rest) for ode in model.odes.values())
+    return any(ode.has(rest, -rest) for _, ode in model._odes)
 
 
 def end_time(value: Any, what: str) -> float:

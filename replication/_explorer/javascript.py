@@ -13,7 +13,7 @@ import sympy as sp
 from .._analysis.next_generation import two_vectors
 from .._analysis.pins import pins
 from .._model.errors import ModelError
-from .._model.model import count_rates
+from .._model.model import count_rates, plain_odes
 from .._model.pulse import checked_pulses
 from .._simulation.compiled.jacobian import gradients
 from .._simulation.landmarks import find_landmarks
@@ -42,7 +42,7 @@ _CODE = {
 def program(explorer: Description, reproduction: Reproduction) -> str:
     """JavaScript for the rates, their slopes, the landmarks, the pulses and R0."""
     model, columns, tape = explorer.model, list(explorer.initial), Tape()
-    changes = model.odes | count_rates(model)
+    changes = plain_odes(model) | count_rates(model)
     rates = [changes.get(name, sp.S.Zero) for name in columns]
     lines, waves, steps, drifts = find_landmarks(rates, model.compartments)
     plain = Recorder(tape, columns, list(explorer.params))

@@ -11,7 +11,7 @@ from .._analysis.disease_free import State, disease_free, numeric_disease_free
 from .._analysis.next_generation import r0, two_vectors
 from .._analysis.pins import pins
 from .._model.errors import ModelError
-from .._model.formula import exact
+from .._model.formula import exact, formula
 from .._model.model import depends_on_time
 from ..claims import is_zero
 from .description import Description, written_out
@@ -49,16 +49,15 @@ def derive(explorer: Description) -> Reproduction:
     is_small = model._groups is None and len(model.infected) <= _MOST_INFECTED_FOR_A_FORMULA
     try:
         two_vectors(model, pins(model, at))
-        state = tuple(
-            (disease_free(model, at) if is_small else _at_fixed_values(explorer)).values()
-        )
+        rest = disease_free(model, at) if is_small else _at_fixed_values(explorer)
+        state = tuple(map(formula, rest.values()))
     except ModelError as error:
         return Reproduction(problem=str(error))
     if explorer.r0_formula is not None:
         _check_formula(explorer)
         return Reproduction(state, explorer.r0_formula)
     with suppress(ModelError):
-        return Reproduction(state, r0(model, at=at) if is_small else None)
+        return Reproduction(state, formula(r0(model, at=at)) if is_small else None)
     return Reproduction(state)
 
 

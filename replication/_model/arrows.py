@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import sympy as sp
 
-from .formula import definitions, formula, names_in, write_out
+from .formula import declared, definitions, formula, names_in, write_out
 from .model import Model
 from .values import evaluate
 
@@ -33,7 +33,7 @@ def arrows(model: Model) -> list[Arrow]:
     """The model's flows, or for a model from `from_odes`, those that its equations imply."""
     if model.flows:
         moving = [flow for flow in model.flows if flow.source != flow.target]
-        return [Arrow(f.source, f.target, formula(f.rate), f.infection) for f in moving]
+        return [Arrow(f.source, f.target, declared(f.rate), f.infection) for f in moving]
     return implied_arrows(model)
 
 
@@ -140,7 +140,7 @@ def _is_never_negative(coefficient: sp.Expr) -> bool:
 
 
 def _is_infection(model: Model, target: str | None, rate: sp.Expr) -> bool:
-    new = model.new_infections.get(target or "", sp.S.Zero)
+    new = dict(model._new_infections).get(target or "", sp.S.Zero)
     if new == 0:
         return False
     people = set(model.compartments)

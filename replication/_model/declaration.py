@@ -1,28 +1,23 @@
 """The checks on a model as it is declared, so that a mistake is met where it was made."""
 
 from collections.abc import Collection, Iterable, Mapping
-from functools import lru_cache
 
 import sympy as sp
 
 from .errors import ModelError, listed, unknown_name
-from .expression import as_spelt, check_name, size, step
-from .formula import Formula, as_text_allows, formula, names_in
+from .expression import as_spelt, check_name, name_of, size
+from .formula import Formula, declared, names_in
 
 # A force of infection over 32 groups has about 300 parts, and the whole model about 10,000.
 _MOST_IN_A_RATE = 10_000
 _MOST_IN_A_MODEL = 500_000
 
 
-def declared(given: Formula) -> sp.Expr:
-    """A formula of a model. One from SymPy must pass the checks that text does."""
-    return as_text_allows(given) if isinstance(given, sp.Expr) else formula(given)
-
-
 def formulas(given: Mapping[str, Formula], argument: str) -> dict[str, sp.Expr]:
     """The checked formulas of a mapping from names."""
     if not isinstance(given, Mapping):
         raise ModelError(f"`{argument}` must map names to formulas, but is {given!r}.")
+    given = as_spelt(given)
     for name in given:
         if argument == "odes" and isinstance(name, str) and name.endswith(("'", "/dt")):
             raise ModelError(f'Give the compartment alone as a key of `odes`: "S", not {name!r}.')
@@ -52,7 +47,7 @@ def checked_infected(
     if isinstance(infected, str) or not isinstance(infected, Iterable):
         example = infected if isinstance(infected, str) else "I"
         raise ModelError(f"`infected` must be a list of names, such as [{example!r}].")
-    infected = tuple(dict.fromkeys(infected))
+    infected = tuple(dict.fromkeys(map(name_of, infected)))
     for name in (*infected, *newly_infected):
         if name not in compartments:
             raise unknown_name(name, compartments, "compartment")
@@ -75,22 +70,14 @@ def checked_where(
     return where
 
 
-def check_terms(terms: Collection[sp.Expr], compartments: Collection[str]) -> None:
-    """Refuse written-out rates that are too large, or that switch on the state."""
+def check_terms(terms: Collection[sp.Expr]) -> None:
+    """Refuse written-out rates that are too large."""
     parts = [size(term).parts for term in terms]
     if max(parts) > _MOST_IN_A_RATE or sum(parts) > _MOST_IN_A_MODEL:
         raise ModelError(
             f"With `where` written out, the largest rate has {max(parts):,} parts and the model "
             f"{sum(parts):,}. The size limits are {_MOST_IN_A_RATE:,} and {_MOST_IN_A_MODEL:,}. "
             "Use fewer groups, or simplify entries of `where` that use each other many times."
-        )
-    switched = set().union(*map(_names_in_steps, terms))
-    if people := [name for name in compartments if name in switched]:
-        name = people[0]
-        raise ModelError(
-            f"A switch may depend on time and parameters, but not on the compartment {name!r}. "
-            f"For one near {name} = 100, write a smooth switch: (1 + tanh(({name} - 100)/5))/2. "
-            f"For a ceiling, write min({name}, 100)."
         )
 
 
@@ -107,10 +94,3 @@ def check_counts(counts: Iterable[str], taken: Collection[str]) -> None:
             f"The count {clash[0]!r} has the name of a compartment, a parameter or an entry of "
             "`where`. Rename it. If a rate must depend on the total, make that a compartment."
         )
-
-
-@lru_cache(maxsize=2**16)
-def _names_in_steps(part: sp.Expr) -> frozenset[str]:
-    if isinstance(part, step):
-        return names_in(part)
-    return frozenset().union(*map(_names_in_steps, part.args))

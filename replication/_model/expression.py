@@ -15,7 +15,6 @@ TIME = sp.Symbol("t")
 
 MOST_PARTS = 2_000_000  # numbers, names and operations, with every abbreviation written out
 _DEEPEST = 120
-_MOST_NESTED_EXTREMES = 6  # SymPy's time for a min or max multiplies with each level
 _LARGEST_EXPONENT = 100
 _MOST_BITS = 4096
 
@@ -27,9 +26,7 @@ class step(sp.Function):
 
     @classmethod
     def eval(cls, x: sp.Expr) -> sp.Expr | None:
-        if x.is_number and x.is_comparable:
-            return sp.S.One if x >= 0 else sp.S.Zero
-        return None
+        return sp.S.Zero if x.is_negative else sp.S.One if x.is_nonnegative else None
 
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         return sp.S.Zero
@@ -52,7 +49,7 @@ def is_switch(factor: sp.Expr) -> bool:
 
 def absolute(x: sp.Expr) -> sp.Expr:
     """|x|. SymPy's Abs would differentiate a plain symbol as a complex number."""
-    return sp.Max(x, -x)
+    return built(sp.Max, x, -x)
 
 
 # Each function that text may call, with its number of arguments.
@@ -83,6 +80,16 @@ def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     return base**exponent
 
 
+def built(function: Any, *arguments: sp.Expr) -> sp.Expr:
+    """function(*arguments), checked, and in a time that has a bound."""
+    if function is sp.Pow:
+        return checked(power(*arguments))
+    # SymPy's time to simplify a min or max multiplies with each level that it holds.
+    if function in (sp.Min, sp.Max) and max(size(x).nested_extremes for x in arguments) > 1:
+        return checked(function(*arguments, evaluate=False))
+    return checked(function(*arguments))
+
+
 def checked(value: sp.Expr) -> sp.Expr:
     """The value itself, or a ValueError if it is infinite, not real or too large to work with."""
     size(value)
@@ -100,7 +107,7 @@ class Size(NamedTuple):
 def size(value: sp.Basic) -> Size:
     """How large a formula is. Raises a ValueError as `checked` does."""
     inner = [size(argument) for argument in value.args]
-    if value.is_number:
+    if isinstance(value, sp.Expr) and value.is_number:
         _check_number(value)
     total = Size(
         parts=1 + sum(each.parts for each in inner),
@@ -112,10 +119,6 @@ def size(value: sp.Basic) -> Size:
         raise ValueError(f"written out, it passes the size limit of {MOST_PARTS:,} parts")
     if total.depth > _DEEPEST:
         raise ValueError(f"written out, it is nested beyond the size limit of {_DEEPEST} levels")
-    if total.nested_extremes > _MOST_NESTED_EXTREMES:
-        raise ValueError(
-            f"it nests abs, min and max beyond the size limit of {_MOST_NESTED_EXTREMES} levels"
-        )
     return total
 
 
@@ -130,6 +133,11 @@ def _check_number(number: sp.Expr) -> None:
         raise ValueError("it is not a real number")
 
 
+def name_of(given: Any) -> Any:
+    """A symbol's name, so that one may stand wherever a name does."""
+    return given.name if isinstance(given, sp.Symbol) else given
+
+
 def check_name(name: object, kind: str) -> None:
     """Refuse what a formula could not mention."""
     if not (isinstance(name, str) and name.isidentifier() and name.replace("_", "a").isalnum()):
@@ -138,10 +146,13 @@ def check_name(name: object, kind: str) -> None:
         raise ModelError(f"'t' is time, so it cannot name a {kind}.")
 
 
-def as_spelt(given: Any, known: Collection[str]) -> Any:
-    """The mapping with its keys spelt as in `known`, since Python turns dict(ϵ=1) into {"ε": 1}."""
-    unusual = [name for name in known if not name.isascii()]
-    if not unusual or not hasattr(given, "keys"):
+def as_spelt(given: Any, known: Collection[str] = ()) -> Any:
+    """The mapping with names as keys, spelt as in `known`: Python turns dict(ϵ=1) into {"ε": 1}."""
+    if not hasattr(given, "keys"):
         return given
-    spelling = {unicodedata.normalize("NFKC", name): name for name in unusual if name not in given}
-    return {key if key in known else spelling.get(key, key): given[key] for key in given.keys()}  # noqa: SIM118
+    values = {name_of(key): value for key, value in dict(given).items()}
+    unusual = [name for name in known if not name.isascii() and name not in values]
+    spelling = {unicodedata.normalize("NFKC", name): name for name in unusual}
+    if not spelling:
+        return values
+    return {key if key in known else spelling.get(key, key): x for key, x in values.items()}

@@ -1,24 +1,24 @@
 """Reading formulas, as text or from SymPy, and writing out their abbreviations."""
 
 import math
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from functools import cache, lru_cache
 from graphlib import CycleError, TopologicalSorter
 from numbers import Integral, Real
+from operator import is_not
 from typing import Any
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
 
 from .errors import ModelError
-from .expression import TIME, absolute, as_spelt, check_name, checked, exact, power, step
-from .parser import NAME, SWITCHING, not_a_function, parse
+from .expression import TIME, absolute, as_spelt, built, checked, exact, step
+from .parser import NAME, SWITCHING, parse
 
 __all__ = ["NAME", "TIME", "Formula", "definitions", "exact", "formula", "step", "write_out"]
 
 Formula = Any  # text, a number or a SymPy expression
-_SPELT_IN_TEXT = (sp.Add, sp.Mul, sp.Pow, sp.exp, sp.log, sp.sin, sp.cos, sp.tanh, sp.Min, sp.Max)
-_SWITCHES = (sp.Heaviside, sp.Piecewise)
 
 
 def formula(text: Formula, where: Mapping[str, Formula] | None = None) -> sp.Expr:
@@ -59,7 +59,7 @@ def write_out(expression: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Ex
         arguments = tuple(map(rebuild, part.args))
         if arguments == part.args:
             return part
-        return checked(power(*arguments) if part.is_Pow else part.func(*arguments))
+        return built(part.func, *arguments)
 
     shown = None
     try:
@@ -79,7 +79,7 @@ def names_in(expression: sp.Basic) -> frozenset[str]:
 
 def _read(text: Formula) -> sp.Expr:
     if isinstance(text, sp.Expr):
-        return plain(text)
+        return _plain(text)
     if isinstance(text, Integral) and not isinstance(text, bool):
         return sp.Integer(int(text))
     if isinstance(text, Real) and not isinstance(text, bool) and math.isfinite(text):
@@ -96,64 +96,59 @@ def _read(text: Formula) -> sp.Expr:
         raise ModelError(f"Cannot read the formula {shown!r}: {error}.") from None
 
 
+# From SymPy, which can hold far more than text can
+
+
 @lru_cache(maxsize=2**16)
-def plain(part: sp.Basic) -> sp.Basic:
-    """The same with plain symbols, exact numbers, and `step` for each switch in time."""
+def _plain(part: sp.Basic) -> sp.Basic:
+    """The same with plain symbols and exact numbers."""
     if part.is_Symbol:
         return sp.Symbol(part.name)  # one made with assumptions would not equal the model's own
     if part.is_Float:
         return exact(part)
-    arguments = tuple(map(plain, part.args))
+    arguments = tuple(map(_plain, part.args))
     # Some versions of SymPy take 1.0 for equal to 1, so compare by identity.
-    if any(new is not old for new, old in zip(arguments, part.args, strict=True)):
-        part = part.func(*arguments)
-    return _as_steps(part) if isinstance(part, _SWITCHES) and part.has(TIME) else part
+    return part.func(*arguments) if any(map(is_not, arguments, part.args)) else part
 
 
-def as_text_allows(expression: sp.Expr) -> sp.Expr:
-    """The expression in the functions that text has, or the error that text would get."""
+def declared(given: Formula) -> sp.Expr:
+    """A formula of a model, in the functions that text has wherever they can say the same.
+
+    Any other function stays, for what cannot work it out to refuse.
+    """
     try:
-        return _rebuilt(plain(checked(expression)))
+        return _respelt(_plain(checked(given))) if isinstance(given, sp.Expr) else formula(given)
     except ModelError:
         raise
     except (ValueError, TypeError, ArithmeticError, RecursionError) as error:
         raise ModelError(f"Cannot use a SymPy formula: {error}.") from None
 
 
-@lru_cache(maxsize=2**16)
-def _rebuilt(part: sp.Expr) -> sp.Expr:
-    if part.is_Symbol and part != TIME:
-        check_name(part.name, "symbol")
-    if part.is_Symbol or part.is_number:
-        return part
-    if isinstance(part, _SWITCHES):
-        return _rebuilt(_as_steps(part))
-    if isinstance(part, sp.Abs):
-        return checked(absolute(_rebuilt(part.args[0])))
-    if not isinstance(part, (*_SPELT_IN_TEXT, step)):
-        name = type(part).__name__
-        if isinstance(part, AppliedUndef):
-            raise ValueError(not_a_function(name, ",".join(map(str, part.args))))
-        raise ValueError(not_a_function(name, is_known=True))
-    arguments = tuple(map(_rebuilt, part.args))
-    if part.is_Pow:
-        return checked(power(*arguments))
-    return part if arguments == part.args else checked(part.func(*arguments))
-
-
-def _as_steps(switch: sp.Expr) -> sp.Expr:
-    if isinstance(switch, sp.Heaviside):
-        return step(switch.args[0])
-    if (
-        switch.args[-1].cond != sp.true
-        and sp.Or(*(c for _, c in switch.args)).simplify() != sp.true
-    ):
-        raise ModelError(f"End {switch} with a pair (value, True), so that it always has a value.")
+def first_of(pairs: Iterable[tuple[sp.Expr, sp.Expr]]) -> sp.Expr:
+    """The value of the first pair (value, condition) whose condition is 1, and not 0."""
     total, undecided = sp.S.Zero, sp.S.One
-    for value, condition in switch.args:
-        total += undecided * _indicator(condition) * value
-        undecided *= 1 - _indicator(condition)
+    for value, condition in pairs:
+        total += undecided * condition * value
+        undecided *= 1 - condition
     return total
+
+
+@lru_cache(maxsize=2**16)
+def _respelt(part: sp.Basic) -> sp.Basic:
+    if part.is_Symbol and (re.search(r"[<>]|&#?\w+;", part.name) or not part.name.isprintable()):
+        raise ModelError(f"{part.name!r} cannot name a symbol. Leave out HTML and line breaks.")
+    if (arguments := tuple(map(_respelt, part.args))) != part.args or part.is_Pow:
+        part = built(part.func, *arguments)
+    if isinstance(part, sp.Abs):
+        return absolute(part.args[0])
+    if isinstance(part, sp.Heaviside):
+        x, at_zero = part.args
+        # A run passes a jump in time at once, so there the value at the jump has no effect.
+        return step(x) if x.has(TIME) else at_zero * step(x) + (1 - at_zero) * (1 - step(-x))
+    if isinstance(part, sp.Piecewise) and sp.Or(*(c for _, c in part.args)).simplify() == sp.true:
+        with suppress(NotImplementedError):
+            return first_of((value, _indicator(condition)) for value, condition in part.args)
+    return part
 
 
 def _indicator(condition: sp.Basic) -> sp.Expr:
@@ -170,6 +165,4 @@ def _indicator(condition: sp.Basic) -> sp.Expr:
         return 1 - sp.Mul(*(1 - _indicator(each) for each in condition.args))
     if isinstance(condition, sp.Not):
         return 1 - _indicator(condition.args[0])
-    raise ModelError(
-        f"Cannot switch on {condition}. Use <, <=, > or >=, or a `Pulse` for a single instant."
-    )
+    raise NotImplementedError

@@ -9,9 +9,8 @@ import numpy as np
 import pandas as pd
 import sympy as sp
 
-from .declaration import declared
 from .errors import ModelError, listed, unknown_name
-from .formula import definitions, formula, names_in, write_out
+from .formula import declared, definitions, names_in, write_out
 from .mixing import Mixing
 from .model import Flow, Groups, Model
 from .values import symbols
@@ -213,7 +212,7 @@ def _rate(given: Any, argument: str) -> sp.Expr:
 
 def _births(model: Model, flow: Flow, renamings: list[dict[sp.Symbol, sp.Symbol]]) -> sp.Expr:
     """The whole population's births."""
-    rate = write_out(formula(flow.rate), definitions(model.where))
+    rate = write_out(declared(flow.rate), definitions(model.where))
     people = symbols(model.compartments)
     differs = any(x in renamings[0] and x not in people for x in rate.free_symbols)
     scale = sp.Dummy(positive=True)

@@ -6,10 +6,14 @@ from numbers import Complex, Integral
 from typing import Any
 
 import sympy as sp
+from sympy.core.alphabets import greeks
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.precedence import PRECEDENCE
 
 _STATES = tuple("sveirSVEIRN")
+_LETTERS = "|".join(name for letter in greeks for name in (letter, letter.title(), f"var{letter}"))
+_STYLES = "hat|bar|tilde|dot|overline|star|ast|prime|infty|text|math(?:rm|cal|bf|it|sf)"
+_HARMLESS = re.compile(rf"\\(?:{_LETTERS}|{_STYLES})(?![a-zA-Z])|[\w^'*+,./() -]")
 
 
 def _place(factor: sp.Expr) -> tuple[int, int]:
@@ -66,8 +70,11 @@ class _Printer(LatexPrinter):
         return ordered_terms(total)
 
     def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:
-        if symbol.name.strip("_") != symbol.name or "__" in symbol.name:
-            return r"\mathrm{" + symbol.name.replace("_", r"\_") + "}"
+        # A name may be TeX, as in \beta_{h}, but may not leave its formula or make a link.
+        is_tex = re.fullmatch(r"(\{(\{\})*\})*", _HARMLESS.sub("", symbol.name))
+        if not is_tex or symbol.name.strip("_") != symbol.name or "__" in symbol.name:
+            words = re.findall(r"[\w'*+,./()%-]+", symbol.name)
+            return r"\mathrm{" + re.sub("([_%])", r"\\\1", r"\,".join(words)) + "}"
         text = super()._print_Symbol(symbol, style)
         # A word in italics reads as a product of letters.
         return re.sub(r"^[A-Za-z]{2,}", lambda word: rf"\mathrm{{{word[0]}}}", text)

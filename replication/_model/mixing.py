@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 import sympy as sp
 
 from .errors import ModelError
-from .formula import definitions, formula, names_in
+from .formula import declared, definitions, names_in
 from .model import Flow, Model
 
 _MOST_TERMS = 200
@@ -49,7 +49,7 @@ class Mixing:
         renaming = self.renamings[group]
         terms = list(self._terms(flow)) if flow.source else []
         if not any(met in self.names for _, met in terms):
-            return formula(flow.rate).xreplace(renaming)
+            return declared(flow.rate).xreplace(renaming)
         total = sp.S.Zero
         for own, met in terms:
             exposure = sp.Symbol(self.names[met][group]) if met in self.names else met
@@ -59,7 +59,7 @@ class Mixing:
     def _terms(self, flow: Flow) -> Iterator[tuple[sp.Expr, sp.Expr]]:
         """Each term of the rate, as its part in one's own group and its part in the group met."""
         source = sp.Symbol(flow.source)
-        for term in self._multiplied_out(formula(flow.rate)):
+        for term in self._multiplied_out(declared(flow.rate)):
             factors = list(sp.Mul.make_args(term))
             if source in factors:
                 factors.remove(source)

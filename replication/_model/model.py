@@ -8,7 +8,8 @@ import sympy as sp
 
 from . import declaration
 from .errors import ModelError
-from .formula import TIME, Formula, definitions, formula, names_in, write_out
+from .expression import name_of
+from .formula import TIME, Formula, declared, definitions, names_in, write_out
 from .latex import Named, aligned, latex
 
 _Pairs = tuple[tuple[str, sp.Expr], ...]
@@ -33,12 +34,12 @@ class Flow:
     count: str | None = None
 
     def __post_init__(self) -> None:
+        for end in ("source", "target"):
+            object.__setattr__(self, end, name_of(getattr(self, end)))
         declaration.check_ends("flow", self.source, self.target, self.count)
         if self.infection and self.target in (None, self.source):
             raise ModelError(f"The infection flow from {self.source!r} needs a target.")
-        rate = declaration.declared(self.rate)
-        if isinstance(self.rate, sp.Expr):
-            object.__setattr__(self, "rate", rate)
+        declared(self.rate)
 
 
 class Groups(NamedTuple):
@@ -71,6 +72,7 @@ class Model:
     _odes: _Pairs = field(compare=False)
     _rates: tuple[sp.Expr, ...] = field(compare=False)
     _groups: Groups | None = field(default=None, compare=False)
+    _symbols: tuple[sp.Symbol, ...] = field(default=(), compare=False)  # those with assumptions
 
     def __init__(
         self,
@@ -84,14 +86,14 @@ class Model:
         for flow in flows:
             if not isinstance(flow, Flow):
                 raise ModelError(f"`flows` must be a list of Flow objects, but holds {flow!r}.")
-            rate = formula(flow.rate)
+            rate = declared(flow.rate)
             if flow.source is not None:
                 odes[flow.source] = odes.get(flow.source, 0) - rate
             if flow.target is not None:
                 odes[flow.target] = odes.get(flow.target, 0) + rate
                 if flow.infection:
                     new_infections[flow.target] = new_infections.get(flow.target, 0) + rate
-        self._declare(flows, odes, infected, new_infections, where or {})
+        self._declare(flows, odes, infected, new_infections, where or {}, [f.rate for f in flows])
 
     @classmethod
     def from_odes(
@@ -107,20 +109,20 @@ class Model:
         compartment to the part of its derivative that is new infection.
         """
         model = cls.__new__(cls)
-        odes = declaration.formulas(odes, "odes")
+        checked = declaration.formulas(odes, "odes")
         new_infections = declaration.formulas(new_infections, "new_infections")
-        model._declare((), odes, infected, new_infections, where or {})
+        model._declare((), checked, infected, new_infections, where or {}, odes.values())
         return model
 
     @property
     def odes(self) -> dict[str, sp.Expr]:
         """Each compartment's derivative, with the abbreviations written out."""
-        return Named(self._odes)
+        return as_declared(self, Named(self._odes))
 
     @property
     def new_infections(self) -> dict[str, sp.Expr]:
         """The rate of new infections into each infected compartment."""
-        return Named(self._new_infections)
+        return as_declared(self, Named(self._new_infections))
 
     @property
     def where(self) -> dict[str, sp.Expr]:
@@ -134,10 +136,12 @@ class Model:
         infected: Iterable[str],
         new_infections: dict[str, sp.Expr],
         where: Mapping[str, Formula],
+        as_given: Iterable[Formula],
     ) -> None:
         infected = declaration.checked_infected(infected, odes, new_infections)
-        rates = [formula(flow.rate) for flow in flows]
-        where = declaration.checked_where(where, odes, [*odes.values(), *rates])
+        rates = [declared(flow.rate) for flow in flows]
+        where, given = declaration.checked_where(where, odes, [*odes.values(), *rates]), where
+        used = sp.Tuple(*(x for x in (*as_given, *given.values()) if isinstance(x, sp.Expr)))
 
         meaning = definitions(where)
         rates = [write_out(rate, meaning) for rate in rates]
@@ -147,7 +151,7 @@ class Model:
         parameters = set().union(*map(names_in, terms)) - odes.keys() - {TIME.name}
         counts = tuple(dict.fromkeys(flow.count for flow in flows if flow.count))
 
-        declaration.check_terms(terms, odes)
+        declaration.check_terms(terms)
         declaration.check_new_infections(new, {*odes, *parameters, TIME.name})
         declaration.check_counts(counts, {*odes, *parameters, *where})
         fields: dict[str, Any] = {
@@ -161,9 +165,19 @@ class Model:
             "_new_infections": tuple(new.items()),
             "_odes": tuple(full.items()),
             "_rates": tuple(rates),
+            "_symbols": tuple(x for x in sp.ordered(used.free_symbols) if x != sp.Symbol(x.name)),
         }
-        for name, value in fields.items():
-            object.__setattr__(self, name, value)
+        vars(self).update(fields)
+
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        if "counts" not in fields:  # pickled before there were any, so declare it again
+            flows, odes, new = fields["flows"], fields["_written_odes"], fields["_new_infections"]
+            infected, where = fields["infected"], dict(fields["_where"])
+            if flows:
+                fields = vars(Model(flows, infected, where))
+            else:
+                fields = vars(Model.from_odes(dict(odes), infected, dict(new), where))
+        vars(self).update(fields)
 
     def __repr__(self) -> str:
         return f"Model(compartments={self.compartments}, parameters={self.parameters})"
@@ -171,6 +185,23 @@ class Model:
     def _repr_latex_(self) -> str:
         odes = [(rf"\frac{{d{latex(n)}}}{{dt}}", latex(v)) for n, v in self._written_odes]
         return aligned(odes + [(latex(name), latex(value)) for name, value in self._where])
+
+
+def as_declared(model: Model, result: Any) -> Any:
+    """A formula, matrix or dict of formulas in the reader's symbols, where those have assumptions.
+
+    Everything inside the package is in plain symbols, which would not equal the reader's.
+    """
+    if not model._symbols:
+        return result
+    if isinstance(result, dict):
+        return Named({name: as_declared(model, each) for name, each in result.items()})
+    return result.xreplace({sp.Symbol(symbol.name): symbol for symbol in model._symbols})
+
+
+def plain_odes(model: Model) -> dict[str, sp.Expr]:
+    """Each compartment's derivative in plain symbols, with the abbreviations written out."""
+    return dict(model._odes)
 
 
 def flow_rates(model: Model) -> tuple[sp.Expr, ...]:
@@ -189,4 +220,4 @@ def count_rates(model: Model) -> dict[str, sp.Expr]:
 
 def depends_on_time(model: Model) -> bool:
     """Whether any compartment's derivative mentions `t`."""
-    return any(TIME.name in names_in(value) for value in model.odes.values())
+    return any(TIME.name in names_in(value) for _, value in model._odes)

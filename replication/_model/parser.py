@@ -5,7 +5,7 @@ import re
 
 import sympy as sp
 
-from .expression import FUNCTIONS, checked, power
+from .expression import FUNCTIONS, built, checked
 
 NAME = re.compile(r"[^\W\d]\w*")
 _NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
@@ -27,7 +27,7 @@ _REWRITES = {
     "ifelse": SWITCHING,
     "sign": "for a switch in time, write (2*step(x) - 1)",
     "floor": "for a switch in time use step(x), and for repeated ones `changes`",
-    "mod": "for a rate that repeats, use sin or cos, or a switch such as step(sin(w*t))",
+    "mod": "for a rate with the period T, use sin(2*np.pi*t/T), or step(...) of it for a switch",
     "pow": "write (x)^(y)",
     "power": "write (x)^(y)",
     "log10": "write (log(x)/log(10))",
@@ -112,7 +112,7 @@ class _Parser:
         else:
             value = self.atom()
             if self.take("**", "^"):
-                value = checked(power(value, self.sign()))
+                value = built(sp.Pow, value, self.sign())
         self.depth -= 1
         return value
 
@@ -152,7 +152,7 @@ class _Parser:
         self.expect(")")
         if len(arguments) != count:
             raise ValueError(f"{name} takes {count} argument(s), not {len(arguments)}")
-        return checked(function(*arguments))
+        return built(function, *arguments)
 
 
 def _unexpected(token: str, text: str) -> str:
@@ -163,6 +163,8 @@ def _unexpected(token: str, text: str) -> str:
         return f"unexpected {token!r}; write a power with ^, as in x^2"
     if re.search("[₀-₉]", token):
         return f"unexpected {token!r}; write a subscript on the line, as in R0 or R_0"
+    if token == "%" and re.search(r"(?<![\w.])[^\W\d]\w*\s*%|\)\s*%", text):
+        return f"unexpected '%'; {_REWRITES['mod']}"
     for marks, mend in _MARKS.items():
         if token in marks:
             return f"unexpected {token!r}; {mend}"
@@ -181,7 +183,7 @@ def not_a_function(name: str, inside: str = "", is_known: bool = False) -> str:
     if plain in FUNCTIONS:
         return f"{problem}; write {plain} in small letters"
     if plain in _REWRITES:
-        return f"{problem} that a formula can use. {_capitalised(_REWRITES[plain])}"
+        return f"{problem} that a formula can use: {_REWRITES[plain]}"
     if is_known or plain in _OTHER_FUNCTIONS:
         return f"{problem} that a formula can use. {_AVAILABLE}"
     if inside == "t":
@@ -202,7 +204,3 @@ def not_a_function(name: str, inside: str = "", is_known: bool = False) -> str:
             f". If it is a factor, write {name}*({inside})"
         )
     return f"{problem}; write {name}*(...) to multiply. {_AVAILABLE}"
-
-
-def _capitalised(sentence: str) -> str:
-    return sentence[0].upper() + sentence[1:]

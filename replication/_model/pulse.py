@@ -9,7 +9,7 @@ import sympy as sp
 
 from . import declaration
 from .errors import ModelError, listed, unknown_name
-from .formula import TIME, Formula, formula, names_in
+from .formula import TIME, Formula, declared, formula, names_in
 from .model import Model
 from .values import finite, one_for_each_group
 
@@ -69,7 +69,7 @@ def checked_pulses(model: Model, given: Iterable[Pulse] | None) -> Pulses:
 
 
 def _share(given: Formula) -> sp.Expr:
-    share = declaration.declared(given)
+    share = declared(given)
     if share.is_number and not 0 <= share <= 1:
         raise ModelError(
             f"A pulse's share must lie between 0 and 1, but is {given}. For 80%, write 0.8."

@@ -17,6 +17,8 @@ from .model import Groups, Model
 from .parser import SWITCHING
 
 Values = Mapping[str, float]
+ROUND_OFF = 1e-14  # of the largest compartment, as in a start of 1 - 0.9 - 0.1
+_NO_NUMBERS = (str, bytes, np.timedelta64, np.datetime64)
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,9 @@ class Parameter:
 def finite(value: Any, what: str) -> float:
     """The value as a float, or an error that names `what`."""
     try:
-        number = math.nan if isinstance(value, str | bytes) else float(value)
+        # An optimiser passes one number as an array. NumPy would read a time as nanoseconds.
+        only = value.flat[0] if isinstance(value, np.ndarray) and value.size == 1 else value
+        number = math.nan if isinstance(only, _NO_NUMBERS) else float(only)
     except (TypeError, ValueError, OverflowError):
         number = math.nan
     if not math.isfinite(number):
@@ -55,10 +59,8 @@ def spread(model: Model, values: Any, extra: Sequence[str] = ()) -> Any:
     `extra` names the parameters and counts that only pulses use. In an array by group, the groups
     are on the last axis.
     """
-    if not hasattr(values, "keys"):
-        return values  # `check_names` says what is wrong
     values = as_spelt(values, (*model.compartments, *model.parameters, *model.counts, *extra))
-    if (groups := model._groups) is None:
+    if (groups := model._groups) is None or not isinstance(values, dict):
         return values
     by_group, named = {}, {}
     for name, value in values.items():
@@ -132,9 +134,9 @@ def state_values(model: Model, state: Values, counts: Sequence[str] = ()) -> lis
     names = (*model.compartments, *counts)
     values = [finite(state.get(name, 0), f"The value of {name!r}") for name in names]
     for name, value in zip(names, values, strict=True):
-        if value < 0:
+        if value < -ROUND_OFF * max(values):
             raise ModelError(f"The compartment {name!r} cannot hold a negative number ({value}).")
-    return values
+    return [max(0.0, value) for value in values]
 
 
 def by_set(values: Mapping[str, Any], kind: str = "parameter") -> dict[str, np.ndarray]:

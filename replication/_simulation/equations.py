@@ -7,7 +7,7 @@ import numpy as np
 import sympy as sp
 
 from .._model.formula import TIME, names_in
-from .._model.model import Model, count_rates, flow_rates
+from .._model.model import Model, count_rates, flow_rates, plain_odes
 from .landmarks import as_line, find_landmarks, jump_times, landmark_times
 from .python import as_python
 from .tape import Recorder, Tape
@@ -27,7 +27,7 @@ class Equations:
         self.names = model.parameters + pulse_parameters
         self.columns = model.compartments + model.counts + pulse_counts
         self.infected = [model.compartments.index(name) for name in model.infected]
-        self.formulas = [*model.odes.values(), *count_rates(model).values()]
+        self.formulas = [*plain_odes(model).values(), *count_rates(model).values()]
         self.formulas += [sp.S.Zero] * len(pulse_counts)
         self.effort = 0.0  # how many slopes SciPy has asked for so far
 

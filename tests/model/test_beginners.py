@@ -18,6 +18,7 @@ from replication import (
     branches,
     evaluate,
     formula,
+    r0,
     simulate,
     stratify,
 )
@@ -61,7 +62,7 @@ def test_other_spellings(text, value):
 def test_switches_in_time(switch, values):
     rate = with_rate(switch).odes["I"]
     assert evaluate(rate, {"t": [29, 30, 40, 50]}).tolist() == values
-    assert formula(str(rate)) == rate == formula(switch)
+    assert formula(str(rate)) == rate
 
 
 @pytest.mark.parametrize(
@@ -71,7 +72,6 @@ def test_switches_in_time(switch, values):
         ("beta*(t > 30)", r"step\(t - 30\)"),
         (lambda t: 1, r"step\(t - 30\).*changes="),
         ("beta*S(t)*I(t)/N", r"drop the \(t\)"),
-        (sp.Function("S")(t), r"drop the \(t\)"),
         ("I(t - tau)", "delay"),
         ("S/S(0)", "such as S0"),
         ("beta(N)*S", "formula in `where`"),
@@ -83,18 +83,12 @@ def test_switches_in_time(switch, values):
         ("0,5*S", "with a point"),
         ("S/100 000", "without spaces"),
         ("dS = b", "right-hand side"),
-        (sp.floor(t), "'floor' is not a function"),
-        (sp.Mod(t, 7), "'Mod' is not a function"),
-        (sp.atan(I), "'atan' is not a function"),
-        (sp.gamma(I), "The functions are"),
+        ("b*S*(t % 1)", "period"),
+        ("5% * S", "percentage"),
         (sp.Symbol("<b>x</b>"), "cannot name"),
         (sp.I * S, "not a real number"),
         (sp.oo * S, "infinite"),
         (S**1000, "exponent"),
-        (sp.Piecewise((1, t < 30)), "always has a value"),
-        (sp.Piecewise((1, sp.Eq(t, 3)), (0, True)), "`Pulse`"),
-        (sp.Piecewise((1, I > 100), (0, True)), "not on the compartment 'I'"),
-        ("step(I - 100)", "not on the compartment 'I'"),
         ("abs(" * 14 + "S" + " - 1)" * 14, "size limit"),
     ],
 )
@@ -148,6 +142,20 @@ def test_names_that_python_respells_are_accepted():
 def test_bad_parameters_name_the_cause(model, params, cause):
     with pytest.raises(ModelError, match=cause):
         simulate(model, params, {"S": 1}, [0, 1])
+
+
+def test_round_off_in_a_start_is_nobody():
+    start = {"S": 0.9, "I": 0.1, "R": 1 - 0.9 - 0.1}
+    assert start["R"] < 0 and simulate(SEIR, VALUES, start, [0])["R"][0] == 0
+    assert r0(SEIR, VALUES, at={"S": 0.9, "R": start["R"]}) == pytest.approx(2.5)
+    with pytest.raises(ModelError, match="negative"):
+        simulate(SEIR, VALUES, start | {"R": -1e-9}, [0])
+
+
+def test_an_optimisers_array_of_one_is_a_number():
+    arguments = {"S": 990, "I": 10}, [0, 9]
+    run = simulate(SEIR, VALUES | {"beta": np.array([0.5])}, *arguments)
+    assert run.equals(simulate(SEIR, VALUES, *arguments))
 
 
 def test_counts_are_shared_and_leave_the_equations_alone():

@@ -16,7 +16,7 @@ def balance(subject: Subject) -> Outcome:
     model = subject.model
     if model._groups is not None:
         model = model._groups.base  # `stratify` itself loses nobody
-    in_a_fixed_total = {name for law in conserved_sums(model.odes) for name in law}
+    in_a_fixed_total = {name for law in conserved_sums(dict(model._odes)) for name in law}
     if in_a_fixed_total >= {*model.compartments} - {*tallies(model)}:
         return True, "People are conserved: every term that leaves one equation enters another."
     terms = _Unpaired(model)

@@ -23,7 +23,7 @@ def positivity(subject: Subject) -> Outcome:
     point[TIME.name] = 10 ** random.uniform(-2, 4, _TRIES)
 
     faults = []
-    for name, ode in model.odes.items():
+    for name, ode in model._odes:
         empty = point | {name: np.zeros(_TRIES)}
         terms = sp.Add.make_args(ode)
         values = Floats(terms).values(empty)

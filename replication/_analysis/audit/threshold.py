@@ -87,7 +87,7 @@ def _on_the_way_down(subject: Subject) -> Outcome:
     model, plain = subject.model, f"R0 = {subject.r0:.4g} is not below 1."
     try:
         powers = elasticities(model, subject.params, subject.at)
-        infecting = set().union(*map(names_in, model.new_infections.values()))
+        infecting = set().union(*(names_in(rate) for _, rate in model._new_infections))
         name = max(sorted(infecting & powers.keys()), key=powers.__getitem__)
         factor = (_JUST_BELOW / subject.r0) ** (1 / powers[name])
         lowered = subject.params | {name: float(f"{subject.params[name] * factor:.4g}")}

@@ -6,7 +6,7 @@ from typing import Any
 import sympy as sp
 
 from ..._model.errors import ModelError
-from ..._model.formula import TIME, exact, formula, names_in
+from ..._model.formula import TIME, declared, exact, formula, names_in
 from ..._model.model import Flow, Model, flow_rates
 from ..._model.pulse import Pulse, checked_pulses
 from ..._model.values import Values, check_names, finite, parameter_values, spread, state_values
@@ -71,7 +71,7 @@ def to_sbml(
 
 def _formulas(model: Model) -> tuple[dict[str, sp.Expr], list[sp.Expr]]:
     """The entries of `where`, and the rates of the flows or else of the compartments."""
-    written = [formula(flow.rate) for flow in model.flows] or [v for _, v in model._written_odes]
+    written = [declared(flow.rate) for flow in model.flows] or [v for _, v in model._written_odes]
     # An entry that no rate needs may use names that have no value.
     known = {TIME.name, *model.compartments, *model.parameters}
     rules: dict[str, sp.Expr] = {}
