@@ -23,6 +23,7 @@ parts:
     chapters:
       - file: notebooks/chance
       - file: notebooks/real-measles
+      - file: notebooks/earn2000
       - file: notebooks/timing
       - file: notebooks/age
       - file: notebooks/programmes
