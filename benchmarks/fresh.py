@@ -8,9 +8,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import perf_counter
 
-from replication import papers
+import numpy as np
 
-from .measure import Row, duration
+from replication import papers, r0
+
+from .measure import Row, cpu_seconds, duration
 
 ROOT = Path(__file__).parents[1]
 
@@ -44,6 +46,18 @@ def reproduction_numbers() -> Iterator[Row]:
             f"model = papers.load({key!r}).model; clear_cache(); print(once(lambda: r0(model)))"
         )
         yield Row(f"Symbolic R0, `{key}`", duration(seconds), target="1 s", met=seconds < 1)
+
+
+def draws_of_r0(count: int = 5000) -> Iterator[Row]:
+    paper, random = papers.load("peter2018"), np.random.default_rng(0)
+    draws = {name: x * random.uniform(0.5, 1, count) for name, x in paper.params.items()}
+    sets = [dict(zip(draws, values, strict=True)) for values in zip(*draws.values(), strict=True)]
+    jobs = (lambda: r0(paper.model, draws), lambda: [r0(paper.model, each) for each in sets])
+    gap = np.abs(jobs[0]() / jobs[1]() - 1).max()
+    together, loop = cpu_seconds(*jobs)
+    result = f"{loop / together:.0f}× as fast as a loop, differing by {gap:.0e}"
+    met = loop >= 30 * together and gap < 1e-12
+    yield Row(f"`r0`, {count:,} draws of `peter2018`", duration(together), "", result, "30×", met)
 
 
 def whole_book() -> Iterator[Row]:

@@ -9,7 +9,7 @@ import sys
 from importlib.metadata import version
 from pathlib import Path
 
-from . import fresh, solvers
+from . import fresh, pages, solvers
 from .measure import Row
 
 PAGE = fresh.ROOT / "docs" / "speed.md"
@@ -22,6 +22,8 @@ _PARTS = {
     "groups": fresh.age_groups,
     "compile": fresh.first_calls,
     "r0": fresh.reproduction_numbers,
+    "draws": fresh.draws_of_r0,
+    "pages": pages.chapters,
 }
 
 

@@ -1,6 +1,5 @@
 """Fixtures for all tests: Ctrl-C, a real browser and a freshly built site."""
 
-import ast
 import os
 import signal
 import threading
@@ -9,7 +8,6 @@ from unittest import mock
 
 import pytest
 from filelock import FileLock
-from IPython.core.inputtransformer2 import TransformerManager
 
 from replication._explorer.still import INVITATION
 from replication._publish import BookError, build, notebook, sources
@@ -51,15 +49,13 @@ def window(browser):
 
 
 def execute_explorers(paths, output):
-    """As `execute_all`, but it runs only the explorers and the earlier cells that define names."""
+    """As `execute_all`, but it runs only the explorers, whose cells need no other."""
     from replication._publish.execute import execute_all
 
     stored = {path: notebook.read(path) for path in paths}
     needed = {}
     for path, whole in stored.items():
-        code = [cell for cell in whole.cells if cell.cell_type == "code"]
-        last = max(index for index, cell in enumerate(code) if is_explorer(cell))
-        needed[path] = [cell for cell in code[: last + 1] if is_explorer(cell) or defines(cell)]
+        needed[path] = [cell for cell in whole.cells if INVITATION in str(cell.get("outputs"))]
         notebook.write(type(whole)(whole, cells=needed[path]), path)
     for path, excerpt in execute_all(paths, output):
         if isinstance(excerpt, BookError):
@@ -67,15 +63,6 @@ def execute_explorers(paths, output):
         for cell, executed in zip(needed[path], excerpt.cells, strict=True):
             cell.outputs = executed.outputs
         yield path, stored[path]
-
-
-def is_explorer(cell):
-    return INVITATION in str(cell.outputs)
-
-
-def defines(cell):
-    statements = ast.parse(TransformerManager().transform_cell(cell.source)).body
-    return not all(isinstance(each, ast.Expr | ast.Assert) for each in statements)
 
 
 @pytest.fixture(scope="session")

@@ -9,16 +9,16 @@ from xml.etree import ElementTree
 
 import pytest
 
+from replication._explorer.still import INVITATION
 from replication._publish import notebook
 
 ROOT = Path(__file__).parents[2]
 
 
 def excerpt():
-    """The chapter's set-up cell, and the cell that derives its reproduction number."""
+    """The chapter's explorer, whose stored caption gives its reproduction number."""
     chapter = notebook.read(ROOT / "notebooks/usman2016.ipynb")
-    code = [cell for cell in chapter.cells if cell.cell_type == "code"]
-    chapter.cells = [code[0], next(cell for cell in code if "next_generation(" in cell.source)]
+    chapter.cells = [cell for cell in chapter.cells if INVITATION in str(cell.get("outputs"))]
     return chapter
 
 
@@ -34,7 +34,7 @@ def failures(tmp_path_factory):
         notebook.write(excerpt(), path)
 
     misprinted = excerpt()
-    data = misprinted.cells[-1].outputs[0].data
+    data = misprinted.cells[-1].outputs[1].data
     kind = max(data, key=lambda kind: kind != "text/plain")
     data[kind] = re.sub(r"\d", lambda digit: str(9 - int(digit[0])), data[kind], count=1)
     notebook.write(misprinted, paths["digit"])
@@ -49,7 +49,7 @@ def failures(tmp_path_factory):
     command = [sys.executable, "-m", "pytest", "--junitxml=report.xml", *paths.values()]
     subprocess.run(command, cwd=folder, capture_output=True)
     cells = list(ElementTree.parse(folder / "report.xml").iter("testcase"))
-    assert len(cells) == 2 * len(paths)
+    assert len(cells) == len(paths)
     return {
         case: [fault.text for cell in cells if case in cell.get("classname") for fault in cell]
         for case in paths

@@ -2,12 +2,14 @@
 
 import copy
 import re
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
+from published import is_open
 
 from replication._publish import notebook, sources
-from replication._publish.solutions import headings
+from replication._publish.solutions import headings, remove_solutions
 
 ROOT = Path(__file__).parents[2]
 NOTEBOOKS = {path.stem: notebook.read(path) for path in sorted(ROOT.glob("notebooks/*.ipynb"))}
@@ -20,6 +22,9 @@ GRADE = re.compile(
 )
 
 each_notebook = pytest.mark.parametrize("name", NOTEBOOKS)
+each_chapter = pytest.mark.parametrize(
+    "name", sorted(NOTEBOOKS.keys() - {"index", "scorecard", "textbook"})
+)
 
 
 def cells(name, kind):
@@ -106,14 +111,36 @@ def test_exercises_are_numbered_graded_and_solved(name):
 
 
 @each_notebook
-def test_checks_are_folded(name):
+def test_the_checks_are_in_a_test_where_no_edit_of_a_readers_trips_them(name):
+    assert (ROOT / f"tests/chapters/test_{name.replace('-', '_')}.py").exists()
     for cell in cells(name, "code"):
-        if not notebook.FOLDED_TAGS.intersection(cell.metadata.get("tags", ())):
-            assert not re.search(r"(?m)^\s*assert ", cell.source), cell.source
-        assert "True" not in [output.get("data", {}).get("text/plain") for output in cell.outputs]
+        assert not re.search(r"(?m)^\s*assert |^# Check:", cell.source), cell.source
 
 
-@pytest.mark.parametrize("name", sorted(NOTEBOOKS.keys() - {"index", "scorecard", "textbook"}))
+@each_notebook
+def test_every_exercise_has_a_place_to_answer_before_its_solution(name):
+    found = NOTEBOOKS[name].cells
+    places = [a for a, b in pairwise(found) if b.source.strip() == "#### Solution"]
+    assert places == [cell for cell in found if "answer" in cell.metadata.get("tags", ())]
+    for cell in places:
+        assert cell.source.split("\n")[0] in ("# Your answer", "*Your answer:*")
+        assert not cell.get("outputs")
+
+
+@each_chapter
+def test_most_of_the_lessons_code_is_open(name):
+    lesson = copy.deepcopy(NOTEBOOKS[name])
+    remove_solutions(lesson)
+    shown = folded = 0
+    for cell in lesson.cells:
+        tags = cell.metadata.get("tags", ())
+        if cell.cell_type == "code" and not {"answer", "colab"}.intersection(tags):
+            lines = len(cell.source.splitlines())
+            shown, folded = (shown + lines, folded) if is_open(cell) else (shown, folded + lines)
+    assert shown >= 0.6 * (shown + folded)
+
+
+@each_chapter
 def test_a_chapter_has_exercises_and_closing_questions(name):
     assert len(exercises(name)) >= 4
     assert sum("show.question(" in cell.source for cell in cells(name, "code")) in (3, 4)

@@ -3,7 +3,16 @@
 import numpy as np
 import pytest
 
-from replication import critical_value, disease_free, equilibria, evaluate, papers, r0, sample, simulate
+from replication import (
+    critical_value,
+    disease_free,
+    equilibria,
+    evaluate,
+    papers,
+    r0,
+    sample,
+    simulate,
+)
 
 MU = 1 / 70
 

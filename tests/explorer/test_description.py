@@ -95,7 +95,7 @@ WIDGET = "application/vnd.jupyter.widget-view+json"
         ("stored", {"image/png", "text/markdown"}, True),
         ("print", {"image/png", "text/markdown"}, False),
         ("site", {"text/html"}, False),
-        ("", {WIDGET}, False),
+        ("", {WIDGET, "text/html"}, False),
     ],
 )
 def test_each_place_gets_only_what_works_there(outbreak, monkeypatch, place, kinds, invites):

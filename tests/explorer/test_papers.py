@@ -62,7 +62,6 @@ def test_curves_and_r0_agree_with_python(reader, key):
 def test_the_chapter_has_one_live_explorer_that_fits_a_phone(reader, site, key):
     address = (site / "notebooks" / f"{key}.html").as_uri()
     page = reader.visit("about:blank", viewport={"width": 390, "height": 844})
-    page.route("**/mathjax/**", lambda route: route.abort())  # slow, and the site's tests have it
     page.goto(address)
     assert page.locator(".explorer-live:visible").count() == 1
     assert page.locator(".explorer-still:visible").count() == 0

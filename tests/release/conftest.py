@@ -1,1 +1,1 @@
-collect_ignore = ["book"]  # a stored book, which is not ours to keep current
+collect_ignore = ["book", "added-in-44d1371"]  # stored books, which are not ours to keep current

@@ -1,4 +1,4 @@
-"""A program written against the release f0f2842 keeps working."""
+"""A program written against either release keeps working."""
 
 import dataclasses
 import json
@@ -10,12 +10,15 @@ from release import surface
 from replication import Flow, Model, r0, simulate
 from replication.claims import Result
 
-RELEASED = json.loads(Path(__file__).with_name("f0f2842.json").read_text())
+
+@pytest.fixture(params=["f0f2842", "44d1371"])
+def released(request):
+    return json.loads(Path(__file__).with_name(f"{request.param}.json").read_text())
 
 
-def test_every_public_name_keeps_its_members_and_takes_the_same_arguments():
+def test_every_public_name_keeps_its_members_and_takes_the_same_arguments(released):
     now = surface.names()
-    for name, then in RELEASED["names"].items():
+    for name, then in released["names"].items():
         assert set(then["members"]) <= set(now[name]["members"]), name
         for call, old in then["calls"].items():
             new = now[name]["calls"][call]
@@ -26,19 +29,23 @@ def test_every_public_name_keeps_its_members_and_takes_the_same_arguments():
 
 
 @pytest.mark.parametrize("part", ["flags", "claim_ids"])
-def test_every_flag_and_claim_id_is_still_there(part):
+def test_every_flag_and_claim_id_is_still_there(released, part):
     now = getattr(surface, part)()
-    for owner, released in RELEASED[part].items():
-        assert set(released) <= set(now[owner]), owner
+    for owner, names in released[part].items():
+        assert set(names) <= set(now[owner]), owner
 
 
 def test_a_result_starts_with_the_released_json_fields():
     released = ["paper", "id", "locator", "statement", "printed", "computed", "verdict", "evidence"]
-    assert [field.name for field in dataclasses.fields(Result)][:8] == released
+    assert [field.name for field in dataclasses.fields(Result)][:10] == [
+        *released,
+        "cause",
+        "origin",
+    ]
 
 
-def test_a_seed_gives_the_runs_that_it_gave():
-    assert surface.seeded_runs() == RELEASED["seeded_runs"]
+def test_a_seed_gives_the_runs_that_it_gave(released):
+    assert surface.seeded_runs() == released["seeded_runs"]
 
 
 def test_the_names_of_newer_functions_still_serve_as_parameters():
