@@ -112,7 +112,8 @@ def test_exercises_are_numbered_graded_and_solved(name):
 
 @each_notebook
 def test_the_checks_are_in_a_test_where_no_edit_of_a_readers_trips_them(name):
-    assert (ROOT / f"tests/chapters/test_{name.replace('-', '_')}.py").exists()
+    file = f"test_{name.replace('-', '_')}.py"
+    assert (ROOT / "tests/chapters" / file).exists() or (ROOT / "tests" / file).exists()
     for cell in cells(name, "code"):
         assert not re.search(r"(?m)^\s*assert |^# Check:", cell.source), cell.source
 

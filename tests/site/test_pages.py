@@ -34,7 +34,8 @@ DROP_GLYPHS = """() => [...document.querySelectorAll(".katex-base")]
   .forEach(([each, width]) => { each.replaceChildren(); each.style.width = `${width}em` })"""
 OVERFLOW = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
 # The theme hides what overflows the article, so a still page does not prove that all can be read.
-OUT_OF_REACH = """() => [...document.querySelectorAll("article :is(.katex-base, table, pre, img, p)")]
+OUT_OF_REACH = """() => [
+  ...document.querySelectorAll("article :is(.katex-base, table, pre, img, p)")]
   .filter(each => {
     let box = each;
     while (box.tagName !== "ARTICLE" && getComputedStyle(box).overflowX !== "auto")
