@@ -1,16 +1,16 @@
 """What the solvers need to know of a model, worked out once."""
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 import sympy as sp
 
-from .._model.formula import TIME, names_in
-from .._model.model import Model, count_rates, flow_rates, plain_odes
+from .._model.formula import TIME, formula, names_in
+from .._model.model import Flow, Model, count_rates, flow_rates, plain_odes
 from .landmarks import as_line, find_landmarks, jump_times, landmark_times
-from .python import as_python
-from .tape import Recorder, Tape
+from .python import Function, as_python
+from .tape import Node, Recorder, Tape, check_recordable
 
 
 class Equations:
@@ -32,11 +32,18 @@ class Equations:
         self.effort = 0.0  # how many slopes SciPy has asked for so far
 
         rates = [*self.formulas, *flow_rates(model)]
+        for rate in rates:
+            check_recordable(rate, model.compartments)
         zeros, angles, self.steps, self.drifts = find_landmarks(rates, model.compartments)
         self.tape = Tape()
-        self.recorder = Recorder(self.tape, self.columns, self.names, self.steps)
-        self.slopes = [self.recorder.record(each) for each in self.formulas]
-        self.flows = [self.recorder.record(each) for each in flow_rates(model)]
+        record = Recorder(self.tape, self.columns, self.names, self.steps).record
+        self.slopes = list(map(record, self.formulas))
+        self.flows = list(map(record, flow_rates(model)))
+        # Each rate of infection by name, raised by enough that round-off leaves it above 0.
+        margin = record(sp.Add(*map(sp.Symbol, model.infected)) / 10**10)
+        self.infections: dict[str, Node] = {
+            name: self.tape.put("add", record(rate), margin) for name, rate in _infections(model)
+        }
 
         # The rest serves rates that depend on time, and reads each step as it is written.
         record = Recorder(self.tape, (), self.names).record
@@ -50,6 +57,10 @@ class Equations:
         self._roots = as_python(self.tape, roots)
         used = set().union(*map(names_in, [*parts, *self.steps]))
         self.timing = [k for k, name in enumerate(self.names) if name in used]
+
+    @cached_property
+    def infection_rates(self) -> Function:
+        return as_python(self.tape, list(self.infections.values()))
 
     def jumps(self, parameters: Sequence[float], start: float, end: float) -> list[float]:
         """The times between `start` and `end` at which a step jumps."""
@@ -72,3 +83,17 @@ class Equations:
 
 
 equations_of = lru_cache(maxsize=256)(Equations)
+
+
+def flow_name(flow: Flow) -> str:
+    if flow.source is flow.target is None:
+        return f"the flow that counts {flow.count!r}"
+    ends = (("from", flow.source), ("to", flow.target))
+    return "the flow " + " ".join(f"{word} {name!r}" for word, name in ends if name)
+
+
+def _infections(model: Model) -> list[tuple[str, sp.Expr]]:
+    if not model.flows:
+        return [(f"the flow into {x!r}", formula(y)) for x, y in model.new_infections.items() if y]
+    pairs = zip(model.flows, flow_rates(model), strict=True)
+    return [(f"{flow_name(flow)}, {flow.rate!s:.80},", x) for flow, x in pairs if flow.infection]

@@ -1,13 +1,20 @@
 """A solution in the making, which SciPy's LSODA carries further. LSODA copes with stiff models."""
 
+import ctypes
 import math
+import os
+import re
+import sys
 import threading
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass
+from tempfile import TemporaryFile
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from scipy.integrate import ODEintWarning, odeint
 
 from .problem import Problem
@@ -21,6 +28,7 @@ _MOST_STEPS = 200_000  # between two outputs
 _MOST_UNDEFINED = 2_000
 _CALLS_BETWEEN_LOOKS = 10_000
 _FILTER_LOCK = threading.RLock()  # all threads share one list of warning filters
+_PRINTS = np.lib.NumpyVersion(scipy.__version__) < "1.17.0" and sys.__stdout__ is not None
 
 # These three are shares of the largest compartment.
 FLOOR = 1e-19  # an error this small does not matter, unless it is in the infected
@@ -211,7 +219,7 @@ def _integrate(
     grid -= slopes.origin
     if not slopes.vector:  # everything is empty, and stays so
         return np.empty((len(grid), 0)), rows
-    with _FILTER_LOCK, warnings.catch_warnings():
+    with _FILTER_LOCK, warnings.catch_warnings(), _hushed() if _PRINTS else nullcontext():
         # SciPy reports a failure as a warning.
         warnings.filterwarnings("error", category=ODEintWarning, module=__name__)
         try:
@@ -230,3 +238,18 @@ def _integrate(
     if not np.isfinite(path).all():
         raise Stalled
     return path, rows
+
+
+@contextmanager
+def _hushed() -> Iterator[None]:
+    """Drop what the Fortran of older SciPy prints, and pass on what other threads do."""
+    with TemporaryFile() as printed, open(os.dup(1), "wb") as output:
+        os.dup2(printed.fileno(), 1)
+        try:
+            yield
+        finally:
+            with suppress(AttributeError, OSError):  # Fortran holds back what goes to a file
+                ctypes.CDLL(scipy.integrate._odepack.__file__)._gfortran_flush_i4(None)
+            os.dup2(output.fileno(), 1)
+            printed.seek(0)
+            output.write(re.sub(rb" (lsoda|intdy)--.*\n( {5}.*\n)*", b"", printed.read()))

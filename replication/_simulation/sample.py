@@ -11,7 +11,7 @@ from .._model.errors import ModelError
 from .._model.model import Model, flow_rates
 from .._model.pulse import Pulse
 from .._model.values import Values
-from .equations import Equations
+from .equations import Equations, flow_name
 from .landmarks import find_landmarks
 from .problem import Changes, check_fits, checked_problem
 from .python import as_python
@@ -60,10 +60,10 @@ def _check_flows(equations: Equations) -> None:
             "`sample` needs flows, because ODEs do not say which events move people. "
             "Declare the model with Flow, not `from_odes`."
         )
-    for index, rate in enumerate(flow_rates(model) if equations.drifts else ()):
-        if find_landmarks([rate], model.compartments).drifts:
+    for flow, rate in zip(model.flows, flow_rates(model), strict=True):
+        if equations.drifts and find_landmarks([rate], model.compartments).drifts:
             raise ModelError(
-                f"The rate of {_flow_name(model, index)} depends on t outside a `step`, so it "
+                f"The rate of {flow_name(flow)} depends on t outside a `step`, so it "
                 "drifts between events and `sample` cannot draw exact waiting times. Let it jump "
                 "instead, as in 1 + a*step(cos(w*t)), or make the varying part a parameter and "
                 "give it a new value every so often with `changes`."
@@ -87,21 +87,13 @@ def _whole(value: Any, name: str, least: int) -> int:
     return int(value)
 
 
-def _flow_name(model: Model, index: int) -> str:
-    flow = model.flows[index]
-    ends = (("from", flow.source), ("to", flow.target))
-    if flow.source is flow.target is None:
-        return f"the flow that counts {flow.count!r}"
-    return "the flow " + " ".join(f"{word} {name!r}" for word, name in ends if name)
-
-
 def _bad_rate(equations: Equations, state: list[float], parameters: list[float]) -> ModelError:
     """Find the flow that stopped a run at this state."""
     model = equations.model
     people = dict(zip(model.compartments, state, strict=False))
     where = ", ".join(f"{name} = {count:.0f}" for name, count in people.items())
     rates = map(float, as_python(equations.tape, equations.flows)(0.0, state, parameters))
-    for index, (flow, rate) in enumerate(zip(model.flows, rates, strict=True)):
+    for flow, rate in zip(model.flows, rates, strict=True):
         is_empty = flow.source is not None and people[flow.source] == 0
         if is_empty and rate > 0 and flow.source != flow.target:
             mend = "Nobody is left to move: make the rate 0 when its source is empty."
@@ -109,6 +101,5 @@ def _bad_rate(equations: Equations, state: list[float], parameters: list[float])
             continue
         else:
             mend = "A rate must be finite and not negative; give a reverse flow its own Flow."
-        name = _flow_name(model, index)
-        return ModelError(f"The rate of {name} is {rate:g} where {where}. {mend}")
+        return ModelError(f"The rate of {flow_name(flow)} is {rate:g} where {where}. {mend}")
     return ModelError(f"The rates are too large to add up where {where}.")

@@ -10,6 +10,7 @@ from .._model.errors import ModelError
 from .._model.pulse import Pulse
 from .equations import Equations
 from .python import function_of
+from .tape import check_recordable
 
 
 class Move:
@@ -18,6 +19,7 @@ class Move:
     def __init__(self, pulse: Pulse, equations: Equations) -> None:
         self.pulse, self.source = pulse, equations.columns.index(pulse.source)
         self.gains = [equations.columns.index(name) for name in (pulse.target, pulse.count) if name]
+        check_recordable(pulse.share, ())
         self._share = function_of((pulse.share,), (), equations.names)
 
     def share(self, parameters: Sequence[float], time: float) -> float:

@@ -27,12 +27,30 @@ def solve(
         run.begin(period, period.during(parameters))
         if period.end == period.start:
             continue
+        first = run.state
         try:
             # Plain numbers are quickest, and keep totals exact, for as long as they will do.
             run.advance(period.end, watch=True)
         except (TooRare, Stalled):
             _finish_in_logs(run)
+        if problem.equations.infections and not run.cautions:
+            _check_direction(run, first)
     return run.cautions + _settle_negatives(problem, rows)
+
+
+def _check_direction(run: Run, first: State) -> None:
+    """Caution the reader if an infection ran backwards at the period's ends or at its outputs."""
+    rows = range(run.times.searchsorted(first.time), run.filled)
+    seen = [(float(run.times[k]), run.rows[k].tolist()) for k in rows[:: len(rows) // 64 + 1]]
+    for time, values in (first[:2], *seen, run.state[:2]):
+        rates = run.equations.infection_rates(time, values, run.parameters)
+        for name, rate in zip(run.equations.infections, rates, strict=True):
+            if rate < 0 <= min(values):  # a negative compartment has a caution of its own
+                return run.cautions.append(
+                    f"Infection runs backwards: the rate of {name} is {float(rate):.3g} at "
+                    f"t = {time:.6g}. Check the signs of its factors. For 80%, write 0.8."
+                )
+    return None
 
 
 def _settle_negatives(problem: Problem, rows: np.ndarray) -> list[str]:

@@ -5,11 +5,13 @@ that is a few thousand operations, where SymPy would walk through every repetiti
 """
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
 
-from .._model.expression import TIME, is_switch
+from .._model.errors import ModelError
+from .._model.expression import TIME, is_switch, step
 from .._model.formula import names_in
 
 Node = int  # the position of an operation on the tape
@@ -17,6 +19,7 @@ Node = int  # the position of an operation on the tape
 # These take a value or a position. Every other operation takes earlier nodes. Two are unusual:
 # gate(a, b) is 0 if a is 0, and else b. if_less(a, b, c, d) is c if a < b, and else d.
 INPUTS = ("number", "time", "state", "parameter")
+_RECORDABLE = sp.Add, sp.Mul, sp.Pow, sp.exp, sp.log, sp.sin, sp.cos, sp.tanh, sp.Min, sp.Max, step
 
 
 class Tape:
@@ -58,6 +61,27 @@ class Tape:
             name, *operands = self.operations[node]
             values[node] = apply(name, *(operands if name in INPUTS else map(values.get, operands)))
         return [values[node] for node in outputs]
+
+
+@lru_cache(maxsize=2**16)
+def check_recordable(part: sp.Expr, state: tuple[str, ...]) -> None:
+    """Refuse a formula from SymPy that the analysis can take and a solver cannot."""
+    if part.is_Symbol or not names_in(part):
+        return
+    is_jump = isinstance(part, step | sp.Piecewise | sp.Heaviside)
+    if is_jump and (people := sorted(names_in(part).intersection(state))):
+        raise ModelError(
+            f"In a run, a rate may switch on time and parameters, but {part!s:.80} switches on "
+            f"{people[0]!r}. For a ceiling, write min({people[0]}, 100). For a switch near 100, "
+            f"write a smooth one: (1 + tanh(({people[0]} - 100)/5))/2."
+        )
+    if not isinstance(part, _RECORDABLE):
+        raise ModelError(
+            f"A run cannot use {type(part).__name__}, as in {part!s:.80}. Write it with the "
+            "functions that `formula` lists, or make it a parameter and set that with `changes`."
+        )
+    for each in part.args:
+        check_recordable(each, state)
 
 
 class Recorder:

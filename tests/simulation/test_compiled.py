@@ -1,16 +1,20 @@
 """The compiled path, against the plain one and against SymPy."""
 
+import errno
+import gc
 import math
+import os
 import subprocess
 import sys
 
+import numba
 import numpy as np
 import pytest
 import sympy as sp
 from numpy.testing import assert_allclose
 
-from replication import Flow, Model, Pulse, formula, stratify
-from replication._simulation.compiled import solver
+from replication import Flow, Model, Pulse, formula, sample, stratify, sweep
+from replication._simulation.compiled import native, solver
 from replication._simulation.compiled.jacobian import gradients
 from replication._simulation.equations import equations_of
 from replication._simulation.problem import checked_problem
@@ -109,6 +113,13 @@ def test_derivatives_match_sympys(text):
         assert function(t, [x, y], []) == pytest.approx(expected, rel=1e-12)
 
 
+@pytest.mark.parametrize(("text", "slope"), [("max(0, x)", 1), ("min(0, x)", 0), ("abs(2*x)", 2)])
+def test_at_a_kink_the_slope_is_that_to_the_right(text, slope):
+    tape = Tape()
+    [gradient] = gradients(tape, [Recorder(tape, "x", ()).record(formula(text))], 1)
+    assert as_python(tape, [gradient[0]])(0, [0.0], []) == [slope]
+
+
 def test_a_model_is_compiled_only_once_it_has_had_much_work():
     program = f"""
 import sys
@@ -120,3 +131,72 @@ for run in range(50):
 assert "numba" in sys.modules
 """
     subprocess.run([sys.executable, "-c", program], check=True)
+
+
+def double(x):
+    return 2 * x
+
+
+@pytest.fixture
+def new_kernel(tmp_path, monkeypatch):
+    """Makes a small kernel as a new process would, with its cache in `tmp_path`."""
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+
+    def make():
+        double.__qualname__ = "double"
+        return native.kernel(double)
+
+    return make
+
+
+@pytest.mark.parametrize("pattern", ["*.nbi", "*.nbc"])
+def test_a_spoilt_cache_is_passed_over_and_mended(new_kernel, tmp_path, pattern):
+    new_kernel()(1)
+    [file] = tmp_path.rglob(pattern)
+    file.write_bytes(b"")
+    assert new_kernel()(2) == 4
+    assert new_kernel()(3) == 6
+    assert file.stat().st_size
+
+
+def test_a_full_disk_only_costs_the_cache(new_kernel, monkeypatch):
+    def full(*_):
+        raise OSError(errno.EDQUOT, "Disk quota exceeded")
+
+    monkeypatch.setattr("numba.core.caching.IndexDataCacheFile._open_for_write", full)
+    assert new_kernel()(2) == 4
+
+
+def test_the_plain_path_answers_when_compiling_fails(monkeypatch):
+    tries = []
+    monkeypatch.setattr(solver, "Native", lambda *_: tries.append(1) or 1 / 0)
+    model, rates = Model([Flow("Z", None, "k*Z")], []), np.linspace(0, 1, 50)
+    for _ in range(2):
+        assert_allclose(sweep(model, {"k": rates}, {"Z": 1}, [0, 1])[:, 1, 0], np.exp(-rates))
+    assert len(tries) == 1
+
+
+def test_with_numba_switched_off_the_answers_are_the_same():
+    model = Model([Flow("A", None, "k*A")], [])
+    runs = sample(model, {"k": 1}, {"A": 50}, [0, 1], 5, 1, pulses=[Pulse("A", None, 0.3, 0.5)])
+    program = f"""
+from replication import Flow, Model, Pulse, sample, sweep
+model = Model([Flow("A", None, "k*A")], [])
+assert abs(sweep(model, dict(k=[1] * 50), dict(A=1), [0, 1])[:, 1] - {math.exp(-1)}).max() < 1e-9
+runs = sample(model, dict(k=1), dict(A=50), [0, 1], 5, 1, pulses=[Pulse("A", None, 0.3, 0.5)])
+assert runs.tolist() == {runs.tolist()}
+"""
+    off = os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    subprocess.run([sys.executable, "-W", "error::UserWarning", "-c", program], check=True, env=off)
+
+
+def test_machine_code_can_be_collected_as_part_of_a_cycle():
+    """The collector closes LLVM's objects in any order, and the wrong one would crash."""
+    tape, out = Tape(), np.zeros(1)
+    for number in range(3):
+        code = native.Native(tape, {0: tape.number(number)})
+        code.cycle = code
+        native._call_from_python(code.address, 0.0, out, out, out)
+        assert out[0] == number
+        del code
+        gc.collect(0)

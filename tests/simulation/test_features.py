@@ -24,7 +24,8 @@ from replication import (
 pytestmark = pytest.mark.usefixtures("path")
 
 RATES, START = {"beta": 0.5, "gamma": 0.2}, {"S": 990, "I": 10}
-t = sp.Symbol("t")
+t, I, g = sp.symbols("t I g")
+ALL_THREE = [simulate, sweep, partial(sample, runs=1, seed=1)]
 
 
 def sir(factor=1, count=None):
@@ -100,6 +101,74 @@ def test_a_step_that_never_rests_is_refused():
         simulate(clock("step(sin(1e9*t))"), {}, {}, [0, 10])
 
 
+@pytest.mark.parametrize(
+    ("factor", "when"),
+    [("1 - p", 0), ("1 - p*step(t - 3)/9", 3), ("1 + p*cos(t)/9", 2), ("1 - p*I/400", 0)],
+)
+def test_an_infection_that_runs_backwards_is_named(factor, when):
+    cause = rf"backwards: the rate of the flow from 'S' to 'I', .* at t = {when}\."
+    with pytest.warns(ModelWarning, match=cause):
+        simulate(sir(factor), RATES | {"p": 80}, START, range(when + 2))
+    with pytest.warns(ModelWarning, match=f"In set 1: Infection runs {cause}"):
+        sweep(sir(factor), RATES | {"p": [0.8, 80]}, START, range(when + 2))
+
+
+def test_new_infections_may_be_negative_only_by_round_off():
+    model = Model.from_odes({"I": "(1 - p - q)*I - I"}, ["I"], {"I": "(1 - p - q)*I"})
+    run = simulate(model, {"p": 0.9, "q": 0.1 + 2e-16}, {"I": 1}, [0, 1])
+    assert run["I"][1] == pytest.approx(math.exp(-1))
+    with pytest.warns(ModelWarning, match="the flow into 'I' is -89.1"):
+        simulate(model, {"p": 90, "q": 0.1}, {"I": 1}, [0, 1])
+
+
+@pytest.mark.parametrize("run", ALL_THREE)
+@pytest.mark.parametrize(
+    ("factor", "cause"),
+    [
+        (sp.atan(I), r"cannot use atan, as in atan\(I\)"),
+        (sp.floor(g), "cannot use floor"),
+        (sp.Heaviside(sp.Mod(t, 7) - 5), "cannot use Mod"),
+        (sp.Function("f")(t), "cannot use f,"),
+        (sp.Piecewise((1, t < 5)), "cannot use Piecewise"),
+        (sp.Piecewise((1, I < 20), (20 / I, True)), "switches on 'I'.*min"),
+        ("step(I - 5)", "switches on 'I'"),
+    ],
+)
+def test_what_only_the_analysis_can_take_is_refused(run, factor, cause):
+    with pytest.raises(ModelError, match=cause):
+        run(sir(factor), RATES, START, [0, 1])
+
+
+def test_a_share_is_refused_as_a_rate_is():
+    with pytest.raises(ModelError, match="cannot use atan"):
+        simulate(sir(), RATES | {"g": 1}, START, [0, 1], pulses=[Pulse("S", "R", sp.atan(g), 0)])
+
+
+def test_many_nested_extremes():
+    rate = "t"
+    for k in range(6):
+        rate = f"min(max({rate}, {k}/2) + 0*t, 9 - {k}/2 + t/1e12)"
+    # It is t, held between 2.5 and 6.5.
+    assert simulate(clock(rate), {}, {}, [0, 10])["A"][10] == pytest.approx(6.25 + 18 + 22.75)
+
+
+def test_names_from_tex():
+    names = ["beta_{h}", r"\beta", "b'"]
+    model, params = clock(sum(map(sp.Symbol, names))), dict(zip(names, [1, 2, 4], strict=True))
+    assert simulate(model, params, {}, [0, 1])["A"][1] == pytest.approx(7)
+    assert sweep(model, params | {"b'": [0, 1]}, {}, [0, 1])[:, 1, 0] == pytest.approx([3, 4])
+    assert sample(model, params, {}, [0, 1], 400, 1)[:, 1].mean() == pytest.approx(7, abs=0.5)
+
+
+@pytest.mark.parametrize("unit", ["ns", "D"])
+def test_a_length_of_time_is_not_a_number(unit):
+    when = np.timedelta64(5, unit)
+    with pytest.raises(ModelError, match="A time in `changes`"):
+        simulate(sir(), RATES, START, [0, 9], {when: {"beta": 0}})
+    with pytest.raises(ModelError, match="A time of a pulse"):
+        Pulse("S", "R", 0.5, np.array([when]))
+
+
 def test_counts_follow_the_compartments():
     flows = [*sir(count="cases").flows, Flow(None, None, 2, count="tests")]
     model = Model(flows, ["I"], sir().where)
@@ -144,7 +213,7 @@ def test_times_that_differ_by_round_off_are_one_time(times, due):
     assert list(sample(*arguments, 1, 1, changes, pulses)[0, :, 1]) == [0, 0, 0, 1000]
 
 
-@pytest.mark.parametrize("run", [simulate, sweep, partial(sample, runs=1, seed=1)])
+@pytest.mark.parametrize("run", ALL_THREE)
 def test_a_pulse_outside_the_run_is_warned_of(run):
     with pytest.warns(ModelWarning, match="'S' at t = 365 never acts.* 0 to 2") as caught:
         run(sir(), RATES, START, range(3), pulses=[Pulse("S", "R", 0.5, [365, 730])])

@@ -124,6 +124,12 @@ def test_bad_starts(initial, cause):
         sweep(GROWTH, {"r": [0, 1], "m": 0, "q": 0}, initial, [0, 1])
 
 
+def test_a_start_may_be_negative_by_round_off():
+    starts = {"S": 0.9, "I": 0.1, "R": 1 - 0.9 - np.array([0.1, 0.05])}
+    result = sweep(SEIR, {"beta": 1, "sigma": 1, "mu": 0}, starts, [0, 1])
+    assert_allclose(result[:, 0, 3], [0, 0.05])
+
+
 def test_a_table_of_sets():
     table = pd.DataFrame({"r": 0, "m": [1, 2], "q": 0}, index=[7, 3])
     assert_allclose(sweep(GROWTH, table, {}, [0, 2])[:, 1, 0], [2, 4])

@@ -39,8 +39,13 @@ def gradients(tape: Tape, outputs: Sequence[Node], time_position: int) -> list[G
                 by_base = put("mul", b, put("pow", a, put("sub", b, one)))
                 by_power = put("gate", x, put("mul", x, put("log", a)))
                 return plus(times(by_base, da), times(by_power, db))
-        first, second = (da, db) if name == "min" else (db, da)
-        return {k: put("if_less", a, b, first.get(k, zero), second.get(k, zero)) for k in da | db}
+        if name == "max":
+            a, b = b, a
+        return {k: of_extreme(name, a, b, da.get(k, zero), db.get(k, zero)) for k in da | db}
+
+    def of_extreme(name: str, a: Node, b: Node, first: Node, second: Node) -> Node:
+        at_a_tie = put(name, first, second)  # the slope as the variable rises
+        return put("if_less", a, b, first, put("if_less", b, a, second, at_a_tie))
 
     def slope_of_one(name: str, x: Node, a: Node) -> Node:
         match name:

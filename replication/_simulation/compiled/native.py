@@ -3,9 +3,11 @@
 Numba would take half a second to compile one model's rates. LLVM alone takes milliseconds.
 """
 
+import ctypes
 import struct
 import zlib
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -60,8 +62,8 @@ class Native:
         target = llvm.Target.from_triple(llvm.get_process_triple())
         level = 1 if len(lines) <= _MOST_TO_OPTIMISE else 0
         machine = target.create_target_machine(opt=level, jit=True, features=_features())
-        module = llvm.parse_assembly("\n".join(text), llvm.create_context())
-        self._engine = llvm.create_mcjit_compiler(module, machine)
+        # In LLVM's global context: one of its own could be collected before the engine is.
+        self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly("\n".join(text)), machine)
         self._engine.finalize_object()
         self.address: int = self._engine.get_function_address("f")
         self.size = len(lines)
@@ -107,8 +109,13 @@ def _call(_: Any, address: Any, t: Any, state: Any, parameters: Any, out: Any) -
     return numba.void(numba.int64, numba.float64, state, parameters, out), generate
 
 
-call: Any = intrinsic(_call)
+def _call_from_python(address: int, t: float, *arrays: np.ndarray) -> None:
+    function = ctypes.CFUNCTYPE(None, ctypes.c_double, *[ctypes.c_void_p] * 3)(address)
+    function(t, *(array.ctypes.data for array in arrays))
 
+
+IS_OFF = numba.config.DISABLE_JIT  # type: ignore[attr-defined]
+call: Any = _call_from_python if IS_OFF else intrinsic(_call)
 
 # Kernels are handed all the arrays that they need, so Numba can leave out its counting of
 # references (_nrt), which would cost more than the arithmetic.
@@ -124,10 +131,22 @@ FIXED = np.arange(32)
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a loop that serves every model, keeping it on disk where that is allowed."""
     # Numba notices a change only in the kernel's own file, so its name stands for the others too.
-    files = [Path(__file__).with_name(f"{name}.py") for name in ("native", "dop853", "rodas")]
+    files = [Path(__file__).parent / f"{x}.py" for x in ("native", "dop853", "rodas", "../run")]
     sources = b"".join(file.read_bytes() for file in files if file.exists())
     function.__qualname__ += f"_{zlib.crc32(sources):x}"
-    try:
-        return numba.njit(function, cache=True, nogil=True, **_OPTIONS)
-    except RuntimeError:  # no folder can be written
-        return numba.njit(function, nogil=True, **_OPTIONS)
+    compiled = uncached = numba.njit(function, nogil=True, **_OPTIONS)
+    with suppress(RuntimeError):  # no folder can be written
+        compiled = numba.njit(function, cache=True, nogil=True, **_OPTIONS)
+
+    def run(*arguments: Any) -> Any:
+        nonlocal compiled
+        try:
+            return compiled(*arguments)
+        except Exception:  # from the cache, since the kernel itself raises nothing
+            if not compiled.signatures:  # it could not be read, as opposed to written
+                with suppress(OSError):
+                    compiled.recompile()  # which empties it, for the next process
+                compiled = uncached
+            return compiled(*arguments)
+
+    return run

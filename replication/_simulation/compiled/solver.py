@@ -9,11 +9,10 @@ import numpy as np
 from ..._model.errors import ModelError
 from ..equations import Equations
 from ..problem import Problem
-from ..run import FLOOR
 from ..tape import Tape
-from . import stepper
 from .jacobian import gradients
-from .native import Native
+from .native import IS_OFF, Native
+from .stepper import FINISHED, NEEDS_JACOBIAN, advance
 
 _OPERATIONS_BETWEEN_PAUSES = 10**9  # Ctrl-C is heard only in a pause
 _MOST_STEPS_BETWEEN_PAUSES = 500_000
@@ -27,13 +26,19 @@ class _Compiled:
 
     def __init__(self, equations: Equations) -> None:
         self.equations, count = equations, len(equations.columns)
-        self.slopes = Native(equations.tape, dict(enumerate(equations.slopes)))
+        tape = Tape(equations.tape.operations)
+        least_infection = tape.fold("min", [*equations.infections.values()] or [tape.number(0)])
+        self.slopes = Native(tape, dict(enumerate([*equations.slopes, least_infection])))
         self.jacobians: list[Native] = []  # two threads may each add one, and both must live
-        self.infected = np.isin(np.arange(count), equations.infected)
-        self.rare_share = 1e-6 if may_cancel(equations) else 0.0
+        infected = np.isin(np.arange(count), equations.infected)
+        rare_share = 1e-6 if may_cancel(equations) else 0.0
         explicit = 12 * self.slopes.size + 150 * count  # operations in a step, roughly
-        self.stiff_cost = 2 + count**3 / explicit
-        self.budget = float(min(_OPERATIONS_BETWEEN_PAUSES / explicit, _MOST_STEPS_BETWEEN_PAUSES))
+        stiff_cost = 2 + count**3 / explicit
+        budget = float(min(_OPERATIONS_BETWEEN_PAUSES / explicit, _MOST_STEPS_BETWEEN_PAUSES))
+        self._facts = infected, len(equations.model.compartments), rare_share, stiff_cost, budget
+
+    def for_stepper(self) -> tuple:
+        return self.slopes.address, self.jacobians[0].address if self.jacobians else 0, *self._facts
 
     def add_jacobian(self) -> None:
         """It fills a matrix whose last row, below the Jacobian, is the derivative by time."""
@@ -53,6 +58,8 @@ def solve_sets(
     problem: Problem, table: np.ndarray, starts: np.ndarray, result: np.ndarray
 ) -> list[int]:
     """Fill `result` for each row of parameters, and list the rows that it could not solve."""
+    if IS_OFF:  # as plain Python, the kernel would be far slower than SciPy
+        return list(range(len(table)))
     states, clocks = starts.copy(), np.full(len(table), problem.times[0])
     clocks[starts.min(axis=1) < 0] = np.nan  # round-off or a mistake, for the plain path to judge
     cuts = [0, len(table)]
@@ -74,7 +81,7 @@ def _solve_alike(
     """Solve sets that share their periods and landmarks."""
     equations, times, count = problem.equations, problem.times, states.shape[1]
     code = _compiled(equations)
-    work = np.empty((stepper.WORK_ROWS + count + 1, count))
+    work = tuple(map(np.empty, [(16, count + 1), (7, count), (count + 1, count), (3, count)]))
     for start, end, changed, moves in problem.periods(table[0].tolist()):
         values = table.copy()
         for index, value in changed.items():
@@ -87,28 +94,11 @@ def _solve_alike(
         if times[row := times.searchsorted(start)] == start:
             result[:, row] = states
 
-        stops, outcome = equations.stops(values[0].tolist(), start, end), stepper.PAUSED
-        while outcome != stepper.FINISHED:
-            if outcome == stepper.NEEDS_JACOBIAN:
+        period = equations.stops(values[0].tolist(), start, end), problem.longest_step(), times
+        sets = values, states, clocks, result
+        while (outcome := advance(code.for_stepper(), period, sets, work)) != FINISHED:
+            if outcome == NEEDS_JACOBIAN:
                 code.add_jacobian()
-            outcome = stepper.advance(
-                code.slopes.address,
-                code.jacobians[0].address if code.jacobians else 0,
-                values,
-                states,
-                clocks,
-                code.infected,
-                len(problem.model.compartments),
-                FLOOR,
-                code.rare_share,
-                stops,
-                problem.longest_step(),
-                times,
-                result,
-                work,
-                code.stiff_cost,
-                code.budget,
-            )
 
 
 def may_cancel(equations: Equations) -> bool:

@@ -6,44 +6,30 @@ one, and stays with that for as long as the longer steps repay their cost.
 
 import numpy as np
 
+from ..run import FLOOR, LARGEST
 from . import dop853, rodas
 from .native import call, inlined, kernel
 
 FINISHED, PAUSED, NEEDS_JACOBIAN = range(3)
-WORK_ROWS = 26  # of the work array; a matrix and one more row follow them
 
-_RAREST, _LARGEST = 1e-250, 1e200
+_RAREST = 1e-250
 _TRIAL = 16  # steps between two looks at whether the method suits
 
 
 @kernel
-def advance(
-    function: int,
-    jacobian: int,
-    table: np.ndarray,
-    states: np.ndarray,
-    clocks: np.ndarray,
-    infected: np.ndarray,
-    compartments: int,
-    floor: float,
-    rare_share: float,
-    stops: np.ndarray,
-    longest_step: float,
-    times: np.ndarray,
-    result: np.ndarray,
-    work: np.ndarray,
-    stiff_cost: float,
-    budget: float,
-) -> int:
+def advance(code: tuple, period: tuple, sets: tuple, work: tuple) -> int:
     """Carry each of `states` from its clock to the last of `stops`, filling its rows of `result`.
 
-    The clock of a set that is undefined, negative or too rare becomes NaN. `floor` and `rare_share`
-    are shares of the largest compartment. A stiff step counts as `stiff_cost` explicit ones, and
-    it pauses for Ctrl-C after about `budget` of those. Call it again after a pause, or with the
-    address of a `jacobian` in place of 0 if it asks.
+    The clock of a set that is undefined, negative or too rare becomes NaN. `rare_share` is a share
+    of the largest compartment. A stiff step counts as `stiff_cost` explicit ones, and it pauses for
+    Ctrl-C after about `budget` of those. Call it again after a pause, or with the address of a
+    `jacobian` in place of 0 if it asks.
     """
-    slopes, terms, matrix = work[:16], work[16:23], work[WORK_ROWS:]
-    y, new, floors = work[23], work[24], work[25]
+    function, jacobian, infected, compartments, rare_share, stiff_cost, budget = code
+    stops, longest_step, times = period
+    table, states, clocks, result = sets
+    slopes, terms, matrix, vectors = work
+    y, new, floors = vectors[0], vectors[1], vectors[2]
     count, end, spent = len(y), stops[-1], 0.0
     for which in range(len(states)):
         # Counting time from the start leaves room for the tiny first steps of a stiff model.
@@ -55,8 +41,8 @@ def advance(
         parameters, rows = table[which], result[which]
         for i in range(count):
             y[i] = states[which, i]
-        least, least_infected = _least_errors(y, infected, compartments, floor)
-        rarest = max(_RAREST, rare_share * max(least / floor, 1.0))
+        least, least_infected = _least_errors(y, infected, compartments)
+        rarest = max(_RAREST, rare_share * max(least / FLOOR, 1.0))
         call(function, start, y, parameters, slopes[0])
         stop, row = _first_after(stops, start), _first_after(times, start)
         first_row, step, cost, is_sound = row, (end - start) * 1e-3, 0.0, True
@@ -110,8 +96,9 @@ def advance(
                     is_stiff, explicit_step = True, step
                 wait = _TRIAL
 
+            is_sound &= not slopes[12, count] < 0  # an infection runs backwards
             for i in range(count):
-                is_sound &= -1e4 * least <= new[i] < _LARGEST
+                is_sound &= -1e4 * least <= new[i] < LARGEST
                 if infected[i] and new[i] < rarest:
                     is_sound &= y[i] == 0 and -floors[i] <= new[i] <= 0
                     new[i] = 0.0
@@ -135,15 +122,13 @@ def advance(
 
 
 @inlined
-def _least_errors(
-    y: np.ndarray, infected: np.ndarray, compartments: int, floor: float
-) -> tuple[float, float]:
+def _least_errors(y: np.ndarray, infected: np.ndarray, compartments: int) -> tuple[float, float]:
     """The error that does not matter in a column, and in an infected one that is still empty."""
     largest, most_infected = 0.0, 0.0
     for i in range(compartments):
         largest = max(largest, y[i])
         most_infected = max(most_infected, y[i] if infected[i] else 0.0)
-    least = floor * (largest if largest > 0 else 1.0)
+    least = FLOOR * (largest if largest > 0 else 1.0)
     return least, min(least, 1e-13 * most_infected) if most_infected > 0 else least
 
 
