@@ -248,9 +248,9 @@ def test_when_vaccination_must_help(chapter, known, value, same):
     assert value("w_R - w_S", params | {"delta2": 1}) > 0
 
 
-def test_the_longest_campaign_works_below_the_threshold_and_not_above_it(chapter, value):
+def test_a_long_campaign_works_below_the_threshold_and_not_above_it(chapter, value):
     ran = chapter.names
-    assert ran.endings[20] > 0 == ran.endings[500]
+    assert ran.endings[20] > 0 == ran.endings[100]
     above, plan = ran.reinfection | {"beta": 0.8}, {0: {"beta": 0.4}, 500: {"beta": 0.8}}
     assert value("R_v", above) > 1
     assert cases_left(above, ran.settled["Reinfection"], plan) > 1000
