@@ -7,7 +7,7 @@ of a sine or cosine, and half-way between neighbouring zeros.
 
 import math
 from collections.abc import Callable, Collection, Iterable, Sequence
-from functools import cache, reduce
+from functools import cache, lru_cache, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -74,6 +74,7 @@ def find_landmarks(rates: Iterable[sp.Expr], compartments: Collection[str]) -> L
     return Landmarks(tuple(zeros), tuple(angles), steps, TIME in found)
 
 
+@lru_cache(maxsize=1024)
 def as_line(part: sp.Expr) -> Line | None:
     """The slope and offset of a part that is linear in t."""
     if any(each.has(TIME) for each in part.atoms(sp.Function, sp.Pow, sp.Min, sp.Max)):

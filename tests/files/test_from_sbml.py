@@ -1,13 +1,29 @@
 """Small SBML files of our own, compared with libRoadRunner, and the round trip."""
 
+from pathlib import Path
+
 import libsbml
 import numpy as np
 import pandas as pd
 import pytest
 import roadrunner
+import sympy as sp
 from textbook import ROSS_MACDONALD
 
-from replication import Flow, Model, ModelError, from_sbml, papers, r0, simulate, to_sbml
+from replication import (
+    Flow,
+    Model,
+    ModelError,
+    ModelWarning,
+    formula,
+    from_sbml,
+    papers,
+    r0,
+    simulate,
+    to_sbml,
+)
+from replication._files.sbml import events
+from replication._files.sbml.quantities import number
 
 TIMES = np.linspace(0, 60, 31)
 
@@ -64,11 +80,13 @@ class Sir:
             getattr(new, setter.get(kind, "setVariable"))(id)
         return self
 
-    def event(self, trigger, delay=None, **assignments):
+    def event(self, trigger, delay=None, priority=None, persistent=True, **assignments):
         new = self.sbml.createEvent()
         new.setUseValuesFromTriggerTime(True)
         trigger = written(new.createTrigger(), trigger)
-        trigger.setInitialValue(False), trigger.setPersistent(True)
+        trigger.setInitialValue(False), trigger.setPersistent(persistent)
+        if priority:
+            written(new.createPriority(), priority)
         if delay:
             written(new.createDelay(), delay)
         for id, text in assignments.items():
@@ -81,6 +99,11 @@ class Sir:
 
     def load(self):
         return from_sbml(self.text, ["I"], ["catch"])
+
+
+def weeks(count):
+    pieces = (f"{0.5 - k / 200}, time >= {7 * k} && time < {7 * k + 7}" for k in range(count))
+    return ", ".join(pieces)
 
 
 READ = {
@@ -111,13 +134,21 @@ READ = {
     .parameter("due", 7)
     .event("time >= due && due < 50", due="due + 14", beta="0.9*beta"),
     "a window": Sir().event("time > 5 && time < 9", gamma="0.1").event("gamma < 0.15", beta="0.3"),
+    "events at one time": Sir()
+    .event("time >= 9", priority="1", beta="0.1")
+    .event("time >= 9", priority="2", beta="0.9", gamma="0.1"),
     "piecewise": Sir("piecewise(0.5, time < 11, 0.1, time <= 25 || time > 45, 0.4)*S*I/1000"),
     "piecewise with no otherwise": Sir("piecewise(0.5, time < 11, 0.1, time >= 11)*S*I/1000"),
+    "weeks with no otherwise": Sir(
+        f"piecewise(0.5, time < 0, {weeks(12)}, 0.1, time >= 84)*S*I/1000"
+    ),
+    "a long sum": Sir(f"({' + '.join(f'S/{k}' for k in range(1, 601))})*I/14000"),
     "scenario": Sir("piecewise(0.3, pick == 0, 0.6)*S*I/1000").parameter("pick", 1),
     "more functions": Sir("root(3, S)*log(10, 10 + I)*cosh(beta)*pi/exponentiale/9*S/990"),
 }
 
 
+@pytest.mark.filterwarnings("ignore:`changes` holds numbers:replication.ModelWarning")
 @pytest.mark.parametrize("name", READ)
 def test_curves_are_those_of_roadrunner(name):
     loaded = READ[name].load()
@@ -132,6 +163,65 @@ def test_a_parameter_reaches_those_that_are_worked_out_from_it():
     loaded = Sir().parameter("R0", 3).add("InitialAssignment", "beta", "R0*gamma").load()
     assert loaded.params == {"R0": 3, "gamma": 0.2}
     assert r0(loaded.model, {"R0": 4, "gamma": 0.1}, at={"S": 1000}) == pytest.approx(4)
+
+
+@pytest.mark.parametrize(
+    ("law", "beta"),
+    [
+        ("piecewise(1, q, 0)", 1),
+        ("piecewise(1, q - 5, 2)", 2),
+        ("piecewise(1, !q || (q && -2), 3)", 1),
+    ],
+)
+def test_any_number_but_0_is_true(law, beta):
+    loaded = Sir(f"{law}*S*I/1000").parameter("q", 5).load()
+    assert r0(loaded.model, loaded.params, at={"S": 1000}) == pytest.approx(beta / 0.2)
+
+
+def test_a_stoichiometry_with_a_denominator():
+    sir = Sir(level=(1, 2))
+    sir.sbml.getReaction("recover").getProduct(0).setDenominator(2)
+    for species in sir.sbml.getListOfSpecies():
+        species.setInitialAmount(1)
+    assert sir.load().model.odes["R"] == formula("gamma*I/2")
+
+
+def test_events_that_rest_on_a_parameter_are_warned_of():
+    with pytest.warns(ModelWarning, match="work out from 'beta'"):
+        assert Sir().event("time >= 9", beta="beta/2").load().changes == {9: {"beta": 0.25}}
+
+
+@pytest.mark.parametrize("law", ["floor(10*beta)/10", "piecewise(0.5, I < 3, 0)", "arctan(I)/I"])
+def test_what_only_the_analysis_can_take_is_refused_by_the_run(law):
+    loaded = Sir(f"{law}*S*I/1000").load()
+    expected = 5 if "tan" in law else 2.5
+    assert r0(loaded.model, loaded.params, at={"S": 1000}) == pytest.approx(expected)
+    with pytest.raises(ModelError, match="cannot use (floor|atan)|switches on 'I'"):
+        simulate(loaded.model, loaded.params, loaded.initial, TIMES)
+
+
+@pytest.mark.parametrize(("release", "lockdown"), [("f0f2842", 0), ("44d1371", 0.5)])
+def test_what_a_release_wrote_still_loads(release, lockdown):
+    loaded = from_sbml(Path(__file__).parent / "sbml" / f"{release}.xml", ["I"], ["S_to_I"])
+    rate = f"beta*min(1, 2*exp(-t/40))*(1 - {lockdown}*step(t - 20))*S*I/(S + I)"
+    assert loaded.model.odes == {"S": -formula(rate), "I": formula(f"{rate} - gamma*I")}
+    assert loaded.params == {"beta": 0.5, "gamma": 0.2}
+    assert (loaded.initial["S"], loaded.initial["I"]) == (990, 10)
+    assert loaded.changes == ({30: {"gamma": 0.1}} if lockdown else {})
+
+
+@pytest.mark.parametrize("function", [sp.floor, sp.ceiling, sp.atan, sp.sech, sp.acosh, sp.cot])
+def test_functions_from_sympy_survive_the_round_trip(function):
+    model = Model([Flow("S", "I", function(sp.Symbol("b")) * sp.Symbol("I"), True)], ["I"])
+    assert from_sbml(to_sbml(model, {"b": 2}, {}), ["I"], ["S_to_I"]).model.odes == model.odes
+
+
+def test_the_work_on_changes_is_in_proportion(monkeypatch):
+    model, worked_out = Model([Flow("S", "I", "b*S*I", True)], ["I"]), []
+    monkeypatch.setattr(events, "number", lambda *x: worked_out.append(x) or number(*x))
+    changes = {k / 4: {"b": k} for k in range(100)}
+    assert from_sbml(to_sbml(model, {"b": 1}, {}, changes), ["I"], ["S_to_I"]).changes == changes
+    assert len(worked_out) < 30 * len(changes)
 
 
 def test_a_further_product_that_nothing_reads_is_a_count():
@@ -181,13 +271,27 @@ def test_a_window_survives_the_round_trip():
         (Sir().add("AlgebraicRule", "", "beta - 1"), "algebraic rule"),
         (Sir().add("Constraint", "", "S > 0"), "constraint"),
         (Sir("S*delay(I, 2)"), "'catch'.*'delay'"),
-        (Sir("S*floor(time)"), "'floor'"),
+        (Sir("S*factorial(time)"), "'factorial'"),
         (Sir("f(S)"), "'f', for which there is no formula"),
         (Sir("f(S)").add("FunctionDefinition", "f", "lambda(x, f(x))"), "calls itself"),
         (Sir("S*nothing"), "'nothing' is not"),
         (Sir("S*k").parameter("k"), "no value at time 0 for 'k'"),
         (Sir("piecewise(1, time < 3)"), "otherwise"),
-        (Sir("piecewise(1, I < 3, 0)"), "compartment 'I'"),
+        (Sir(f"piecewise({weeks(12)})"), "otherwise"),
+        (Sir(f"piecewise({weeks(52)})"), "otherwise"),
+        (Sir(f"piecewise({weeks(101)}, 0)"), "100 pieces"),
+        (Sir().parameter("S", 5), "two things have the id 'S'"),
+        (Sir().add("RateRule", "beta", "1").add("RateRule", "beta", "2"), "second rate rule"),
+        *(
+            (sir.event("time >= 1", priority="9", gamma="3"), "triggers, cancels or reorders")
+            for sir in (
+                Sir().event("time >= 1", priority="1", beta="0").event("gamma > 1", beta="1"),
+                Sir().event("time >= 1 && gamma < 1", priority="1", persistent=False, beta="0"),
+                Sir()
+                .event("time >= 1", priority="1", beta="0")
+                .event("time >= 1", priority="gamma", beta="1"),
+            )
+        ),
         (
             Sir().add("AssignmentRule", "beta", "gamma").add("AssignmentRule", "gamma", "beta"),
             "circle",
@@ -232,10 +336,11 @@ def test_files_as_editors_save_them(tmp_path, encoding):
         (Sir().text.encode()[:900], "cut short"),
         (b" " * 5_000_001, "size limit of 5 MB"),
         (b"<sbml>" + b"<a>" * 10**5, "nested beyond"),
+        (b"<sbml><math><apply><plus/>" + b"<ci>a</ci>" * 200_000, "formula is over the size limit"),
         (b'<!DOCTYPE sbml [<!ENTITY a "b">]><sbml/>', "entities"),
         (Sir().text.replace("listOfSpecies", "listOfSpices").encode(), "not valid at line"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_other_files_are_refused(tmp_path, content, cause):
     if content is not None:

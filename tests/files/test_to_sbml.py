@@ -2,6 +2,7 @@ import libsbml
 import numpy as np
 import pytest
 import roadrunner
+import sympy as sp
 
 from replication import Flow, Model, ModelError, Pulse, papers, simulate, stratify, to_sbml
 
@@ -95,6 +96,21 @@ def test_awkward_names():
     spelt = {"β": "beta_", "Λ": "Lambda", "é": "e", "率": "u7387", "β1": "beta1"}
     assert ids == {name: name for name in names} | spelt
     assert_same_curves(model, params, {"S": 1}, 3)
+
+
+def test_names_from_tex_stay_text():
+    ids = {"beta_{h}": "beta_h", r"\beta": "beta", "b'": "b_prime", '2 & "x"': "_2x", "{}": "_"}
+    model = Model([Flow("S", "V", sum(map(sp.Symbol, ids)) * sp.Symbol("S"))], [])
+    params = {name: (k + 1) / 10 for k, name in enumerate(ids)}
+    document = read(model, params, {"S": 1})
+    assert {x.getName(): x.getId() for x in document.getModel().getListOfParameters()} == ids
+    assert_same_curves(model, params, {"S": 1}, 3)
+
+
+@pytest.mark.parametrize("function", [sp.erf, sp.Function("delay")])
+def test_a_function_that_sbml_lacks_is_refused(function):
+    with pytest.raises(ModelError, match=f"cannot write {function}"):
+        to_sbml(Model([Flow("S", "V", function(sp.Symbol("S")))], []), {}, {})
 
 
 def test_names_that_cancel():

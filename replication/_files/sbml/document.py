@@ -12,6 +12,7 @@ from ..._model.errors import ModelError
 
 _MOST_BYTES = 5_000_000
 _DEEPEST = 150  # libsbml reads by recursion, and far deeper XML would crash it
+_LARGEST_FORMULA = 20_000  # elements; so would a far longer sum, which it nests term by term
 
 
 def open_document(source: str | os.PathLike[str]) -> Any:
@@ -68,11 +69,17 @@ def _decoded(content: bytes) -> str:
 
 def _check_xml(text: str) -> None:
     open_tags: list[str] = []
+    in_formula = 0
 
     def start(tag: str, attributes: Any) -> None:
+        nonlocal in_formula
         if not open_tags and tag.rpartition(":")[2] != "sbml":
             raise ModelError(f"The file is not SBML: it starts with <{tag}>, not <sbml>.")
-        open_tags.append(tag)
+        open_tags.append(tag.rpartition(":")[2])
+        # Level 1 writes a formula as text.
+        in_formula = in_formula + 1 if "math" in open_tags else len(attributes.get("formula", ""))
+        if in_formula > _LARGEST_FORMULA:
+            raise ModelError(f"A formula is over the size limit of {_LARGEST_FORMULA:,} parts.")
         if len(open_tags) > _DEEPEST:
             raise ModelError(f"The SBML is nested beyond the size limit of {_DEEPEST} levels.")
 

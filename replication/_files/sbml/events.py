@@ -9,6 +9,7 @@ import sympy as sp
 from ..._model.errors import listed
 from ..._model.expression import TIME, exact, step
 from ..._model.formula import definitions, names_in, write_out
+from ..._simulation.landmarks import as_line
 from .document import unreadable
 from .quantities import Quantities, number
 
@@ -21,6 +22,7 @@ class Event(NamedTuple):
     place: str
     trigger: sp.Expr
     true_before_start: bool
+    is_persistent: bool
     priority: sp.Expr
     delay: sp.Expr
     uses_trigger_time: bool
@@ -52,6 +54,7 @@ def read_events(sbml: Any, quantities: Quantities, states: Collection[str]) -> l
                 place,
                 trigger=read(event.getTrigger(), place),
                 true_before_start=event.getTrigger().getInitialValue(),
+                is_persistent=event.getTrigger().getPersistent(),
                 priority=read(event.getPriority(), place) if event.isSetPriority() else sp.S.Zero,
                 delay=read(event.getDelay(), place) if event.isSetDelay() else sp.S.Zero,
                 uses_trigger_time=event.getUseValuesFromTriggerTime(),
@@ -65,58 +68,65 @@ def play(events: list[Event], start: Mapping[str, float]) -> dict[float, dict[st
     """The parameters that the events set, by time."""
     values, changes = dict(start), dict[float, dict[str, float]]()
     was_true = [event.true_before_start for event in events]
-    now, firings = 0.0, 0
-    while now < math.inf:
+    due = [0.0] * len(events)  # when each trigger may next change by itself
+    reads, firings = [names_in(event.trigger) for event in events], 0
+
+    def newly_true(just_after: bool) -> list[Event]:
+        fired = []
+        for k in sorted(alert):
+            later = min(_next_switch(events[k], values, now), now + 1) if just_after else now
+            is_true = _number(events[k], events[k].trigger, values | {"t": (now + later) / 2}) != 0
+            if is_true and not was_true[k]:
+                fired.append(events[k])
+            was_true[k] = is_true
+        return fired
+
+    def in_turn(fired: list[Event]) -> list[Event]:
+        return sorted(fired, key=lambda event: -_number(event, event.priority, values))
+
+    while (now := min(due, default=math.inf)) < math.inf:
+        values[TIME.name], alert = now, {k for k, time in enumerate(due) if time == now}
         # A trigger such as t >= 5 turns true at its time, and t > 5 just after it.
         for just_after in (False, True):
-            while fired := _newly_true(events, was_true, values, now, just_after):
-                if (firings := firings + len(fired)) > _MOST_FIRINGS:
-                    raise unreadable(
-                        f"events that fire over {_MOST_FIRINGS:,} times, as {fired[0].place} does",
-                        "Give its trigger an end.",
+            waiting, before = in_turn(newly_true(just_after)), dict(values)
+            while waiting:
+                event = waiting.pop(0)
+                if (firings := firings + 1) > _MOST_FIRINGS:
+                    feature = (
+                        f"events that fire over {_MOST_FIRINGS:,} times, as {event.place} does"
                     )
-                changes.setdefault(now, {}).update(_fire(fired, values, now))
-        now = _next_switch(events, values, now)
+                    raise unreadable(feature, "Give its trigger an end.")
+                changed = _assigned(event, before, values)
+                values.update(changed)
+                changes.setdefault(now, {}).update(changed)
+                alert |= {k for k, names in enumerate(reads) if not names.isdisjoint(changed)}
+                fired = newly_true(just_after)
+                lapsed = [x for x in waiting if not (x.is_persistent or was_true[events.index(x)])]
+                if not waiting:
+                    waiting, before = in_turn(fired), dict(values)
+                elif fired or lapsed or in_turn(waiting) != waiting:
+                    feature = f"{event.place}, which triggers, cancels or reorders others"
+                    raise unreadable(f"{feature} at t = {now:g}", "Give each its own time.")
+        for k in alert:
+            due[k] = _next_switch(events[k], values, now)
     return changes
 
 
-def _newly_true(
-    events: list[Event], was_true: list[bool], values: dict[str, float], now: float, after: bool
-) -> list[Event]:
-    time = (now + min(_next_switch(events, values, now), now + 1)) / 2 if after else now
-    fired = []
-    for index, event in enumerate(events):
-        is_true = _number(event, event.trigger, values | {TIME.name: time}) != 0
-        if is_true and not was_true[index]:
-            fired.append(event)
-        was_true[index] = is_true
-    return fired
+def _assigned(event: Event, before: dict[str, float], now: dict[str, float]) -> dict[str, float]:
+    if _number(event, event.delay, before) != 0:
+        raise unreadable(f"the delay of {event.place}", "Add it to the time in the trigger.")
+    seen = before if event.uses_trigger_time else now
+    return {name: _number(event, x, seen) for name, x in event.assignments.items()}
 
 
-def _fire(fired: list[Event], values: dict[str, float], now: float) -> dict[str, float]:
-    """Carry the events out on `values`, and give what they set."""
-    values[TIME.name] = now
-    before, changed = dict(values), dict[str, float]()
-    for event in sorted(fired, key=lambda event: -_number(event, event.priority, before)):
-        if _number(event, event.delay, before) != 0:
-            raise unreadable(f"the delay of {event.place}", "Add it to the time in the trigger.")
-        seen = before if event.uses_trigger_time else values
-        changed |= {name: _number(event, x, seen) for name, x in event.assignments.items()}
-        values.update(changed)
-    return changed
-
-
-def _next_switch(events: list[Event], values: dict[str, float], now: float) -> float:
-    """The first time after `now` at which a comparison in a trigger changes."""
+def _next_switch(event: Event, values: dict[str, float], now: float) -> float:
+    """The first time after `now` at which a comparison in the trigger changes."""
     times = [math.inf]
-    for event in events:
-        for gap in (each.args[0] for each in event.trigger.atoms(step) if each.has(TIME)):
-            slope = gap.diff(TIME)
-            if slope.has(TIME) or any(inner.has(TIME) for inner in gap.atoms(step)):
-                raise unreadable(f"{event.place}, whose trigger is not linear in time")
-            if speed := _number(event, slope, values):
-                offset = _number(event, gap, values | {TIME.name: 0})
-                times.append(float(-exact(offset) / exact(speed)))
+    for gap in (each.args[0] for each in event.trigger.atoms(step) if each.has(TIME)):
+        if (line := as_line(gap)) is None:
+            raise unreadable(f"{event.place}, whose trigger is not linear in time")
+        if speed := _number(event, line.slope, values):
+            times.append(float(-exact(_number(event, line.offset, values)) / exact(speed)))
     return min(time for time in times if time > now)
 
 

@@ -2,16 +2,27 @@
 
 import math
 from collections.abc import Callable, Mapping
-from functools import cache
+from functools import cache, partial
 from itertools import pairwise
 from typing import Any
 
 import sympy as sp
 
 from ..._model.errors import ModelError
-from ..._model.expression import FUNCTIONS, TIME, checked, exact, power, step
-from ..._model.formula import write_out
+from ..._model.expression import TIME, absolute, built, checked, exact, power, step
+from ..._model.formula import first_of, write_out
 from .document import unreadable
+
+_MOST_PIECES = 100
+_MOST_CASES = 500  # to try, in showing that a piecewise formula always has a value
+
+# The functions that SBML and SymPy share, by SBML's names.
+_TRIGONOMETRIC = [f"{x}{h}" for x in ("sin", "cos", "tan", "sec", "csc", "cot") for h in ("", "h")]
+NAMED = {"LN": sp.log, "MIN": sp.Min, "MAX": sp.Max}
+NAMED |= {
+    x.upper(): getattr(sp, x) for x in (*_TRIGONOMETRIC, "exp", "floor", "ceiling", "factorial")
+}
+NAMED |= {f"ARC{x.upper()}": getattr(sp, f"a{x}") for x in _TRIGONOMETRIC}
 
 _COMPARISONS: dict[str, Callable[[sp.Expr], sp.Expr]] = {
     "GEQ": lambda gap: step(gap),
@@ -22,6 +33,7 @@ _COMPARISONS: dict[str, Callable[[sp.Expr], sp.Expr]] = {
     "NEQ": lambda gap: 1 - step(gap) * step(-gap),
 }
 _OPERATIONS: dict[str, Callable[..., Any]] = {
+    **{f"FUNCTION_{name}": partial(built, f) for name, f in NAMED.items() if name != "FACTORIAL"},
     "PLUS": sp.Add,
     "MINUS": lambda a, b=None: -a if b is None else a - b,
     "TIMES": sp.Mul,
@@ -33,10 +45,7 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "FUNCTION_TAN": lambda x: sp.sin(x) / sp.cos(x),
     "FUNCTION_SINH": lambda x: (sp.exp(x) - sp.exp(-x)) / 2,
     "FUNCTION_COSH": lambda x: (sp.exp(x) + sp.exp(-x)) / 2,
-    **{
-        f"FUNCTION_{name.upper()}": FUNCTIONS[name][0]
-        for name in ("exp", "ln", "sin", "cos", "tanh", "abs", "min", "max")
-    },
+    "FUNCTION_ABS": absolute,
     "LOGICAL_AND": sp.Mul,
     "LOGICAL_OR": lambda *each: 1 - sp.Mul(*(1 - x for x in each)),
     "LOGICAL_NOT": lambda x: 1 - x,
@@ -61,7 +70,8 @@ class Maths:
         if element is None or element.getMath() is None:
             raise unreadable(f"{place}, which has no formula")
         try:
-            return self._formula(element.getMath(), local or {})
+            read = self._condition if element.getElementName() == "trigger" else self._formula
+            return read(element.getMath(), local or {})
         except RecursionError:
             raise unreadable(f"a function that calls itself, in {place}") from None
         except (ValueError, TypeError, ArithmeticError) as error:
@@ -79,17 +89,24 @@ class Maths:
             if (name := node.getName()) not in local and name not in self.meaning:
                 raise ValueError(f"{name!r} is not a species, parameter, compartment or reaction")
             return local[name] if name in local else self.meaning[name]
-        parts = [self._formula(node.getChild(k), local) for k in range(node.getNumChildren())]
+        children = _children(node, kind)
+        if kind == "FUNCTION_PIECEWISE":
+            values = [self._formula(each, local) for each in children[::2]]
+            return _piecewise(values, [self._condition(each, local) for each in children[1::2]])
+        read = self._condition if kind.startswith("LOGICAL") else self._formula
+        parts = [read(each, local) for each in children]
         if kind == "FUNCTION":
             return self._call(node.getName(), parts)
-        if kind == "FUNCTION_PIECEWISE":
-            return checked(_piecewise(parts))
         if compare := _COMPARISONS.get(kind.removeprefix("RELATIONAL_")):
             return checked(sp.Mul(*(compare(a - b) for a, b in pairwise(parts))))
         if kind not in _OPERATIONS:
             name = kind.partition("_")[2].lower() or node.getName()
             raise ValueError(f"it uses the function {name!r}")
         return checked(_OPERATIONS[kind](*parts))
+
+    def _condition(self, node: Any, local: Mapping[str, sp.Expr]) -> sp.Expr:
+        value = self._formula(node, local)  # any number but 0 counts as true
+        return value if node.returnsBoolean() else _COMPARISONS["NEQ"](value)
 
     def _call(self, name: str, values: list[sp.Expr]) -> sp.Expr:
         if name not in self.bodies:
@@ -106,19 +123,36 @@ class Maths:
         return write_out(body, dict(zip(arguments, values, strict=True)))
 
 
-def _piecewise(parts: list[sp.Expr]) -> sp.Expr:
-    """From value, condition, value, condition, ..., and the value otherwise."""
-    total, undecided = sp.S.Zero, sp.S.One
-    for value, condition in zip(parts[::2], [*parts[1::2], sp.S.One], strict=False):
-        total += undecided * condition * value
-        undecided *= 1 - condition
-    # A step is 0 or 1, so it equals each of its powers.
-    leftover = sp.expand(undecided).replace(
-        lambda x: x.is_Pow and x.base.func is step, lambda x: x.base
-    )
-    if leftover != 0:
+def _children(node: Any, kind: str) -> list[Any]:
+    """libsbml nests a long sum or product to the left, too deeply to follow by recursion."""
+    children = [node.getChild(k) for k in range(node.getNumChildren())]
+    while kind in ("PLUS", "TIMES") and children and children[0].getType() == node.getType():
+        children[:1] = map(children[0].getChild, range(children[0].getNumChildren()))
+    return children
+
+
+def _piecewise(values: list[sp.Expr], conditions: list[sp.Expr]) -> sp.Expr:
+    """A value that has no condition is the `otherwise`."""
+    if len(values) > _MOST_PIECES:
+        raise ValueError(f"its piecewise formula is over the size limit of {_MOST_PIECES} pieces")
+    if len(values) == len(conditions) and not _one_holds(conditions):
         raise ValueError("its piecewise formula has no `otherwise`, so it may have no value")
-    return total
+    return checked(first_of(zip(values, [*conditions, sp.S.One], strict=False)))
+
+
+def _one_holds(conditions: list[sp.Expr]) -> bool:
+    """Whether some condition is 1 whichever of the steps are, shown by trying each both ways."""
+    cases = [conditions]
+    for _ in range(_MOST_CASES):
+        undecided = [each for each in cases.pop() if each != 0]
+        if 1 not in undecided:
+            if not undecided or not undecided[0].has(step):
+                return False
+            tried = min(undecided[0].atoms(step), key=str)
+            cases += [[x.xreplace({tried: sp.S(on)}) for x in undecided] for on in (0, 1)]
+        if not cases:
+            return True
+    return False
 
 
 @cache

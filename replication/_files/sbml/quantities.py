@@ -1,6 +1,7 @@
 """What each id of an SBML model stands for, and its value at the start."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping
 from functools import cache
 from graphlib import CycleError, TopologicalSorter
@@ -25,6 +26,9 @@ class Quantities:
     def __init__(self, sbml: Any) -> None:
         species, reactions = sbml.getListOfSpecies(), sbml.getListOfReactions()
         ids = [each.getId() for each in (*species, *sbml.getListOfParameters(), *reactions)]
+        uses = Counter(ids + [each.getId() for each in sbml.getListOfCompartments()])
+        if repeated := [id for id, count in uses.items() if count > 1]:
+            raise ModelError(f"The SBML is not valid: two things have the id {repeated[0]!r}.")
         self._taken = {TIME.name, *ids}
         self.name_of = {id: self._fresh(id) if id == TIME.name else id for id in ids}
         self.sizes = _sizes(sbml)
@@ -90,6 +94,8 @@ class Quantities:
         formulas = {}
         for element in elements:
             id = element.getSymbol() if kind == "initial assignment" else element.getVariable()
+            if self.target(id, kind) in formulas:
+                raise unreadable(f"a second {kind} for {id!r}")
             formulas[self.target(id, kind)] = self.maths.read(element, f"the {kind} for {id!r}")
         return formulas
 

@@ -2,20 +2,21 @@
 
 import math
 import os
+import warnings
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import Any
 
 import sympy as sp
 
-from ..._model.errors import ModelError, listed
-from ..._model.expression import step
+from ..._model.errors import ModelError, ModelWarning, listed
+from ..._model.expression import exact, step
 from ..._model.formula import Formula, names_in, write_out
 from ..._model.model import Flow, Model
 from .document import open_document, unreadable
 from .events import play, read_events
 from .quantities import Quantities, in_order, number
-from .reactions import as_flows, net_changes, tallies
 
 _Changes = dict[str, dict[str, sp.Expr]]
 
@@ -47,7 +48,7 @@ def from_sbml(
     document = open_document(path)  # it owns the memory of its model, so it must stay in scope
     sbml = document.getModel()
     quantities = Quantities(sbml)
-    changes = net_changes(sbml, quantities)
+    changes = _net_changes(sbml, quantities)
     moving = {*quantities.slopes, *(name for net in changes.values() for name in net)}
     if both := sorted(moving & quantities.rules.keys()):
         raise ModelError(f"In the SBML, {listed(both)} has an assignment rule but changes too.")
@@ -67,11 +68,11 @@ def from_sbml(
         slopes |= dict.fromkeys(idle, sp.S.Zero)
         model = _from_equations(changes, rates, slopes, infected, infections, where)
     else:
-        counts = tallies(changes, {*needed, *infected})
+        counts = _tallies(changes, {*needed, *infected})
         flows = [
             flow
             for id, net in changes.items()
-            for flow in as_flows(net, rates[id], infected if id in infections else (), counts)
+            for flow in _as_flows(net, rates[id], infected if id in infections else (), counts)
         ]
         model = Model([*flows, *(Flow(name, None, 0) for name in idle)], infected, where)
 
@@ -80,6 +81,14 @@ def from_sbml(
         for time, update in play(events, values).items()
         if (kept := {name: x for name, x in update.items() if name in model.parameters})
     }
+    formulas = [x for event in events for x in (event.trigger, *event.assignments.values())]
+    if dated and (used := sorted(_needed(formulas, where).intersection(model.parameters))):
+        warnings.warn(
+            f"`changes` holds numbers that the file's events work out from {listed(used)}. They "
+            "will not follow another value in `params`, so alter `changes` to match.",
+            ModelWarning,
+            stacklevel=2,
+        )
     initial = _values((*model.compartments, *model.counts), values)
     return SBMLModel(model, _values(model.parameters, values), initial, dated)
 
@@ -196,3 +205,46 @@ def _values(names: Iterable[str], values: Mapping[str, float]) -> dict[str, floa
     if absent := [name for name in names if not math.isfinite(values[name])]:
         raise ModelError(f"The SBML gives no value at time 0 for {listed(absent)}.")
     return {name: values[name] for name in names}
+
+
+def _net_changes(sbml: Any, quantities: Quantities) -> _Changes:
+    """For each reaction, what one unit of it adds to each species. S + I -> 2 I adds one I."""
+    changes: _Changes = {}
+    for reaction in sbml.getListOfReactions():
+        net: dict[str, sp.Expr] = {}
+        for sign, ends in ((-1, reaction.getListOfReactants()), (1, reaction.getListOfProducts())):
+            for end in ends:
+                species, amount = sbml.getSpecies(end.getSpecies()), end.getStoichiometry()
+                if species is None or not math.isfinite(amount) or not end.getDenominator():
+                    place = f"{end.getSpecies()!r} in the reaction {reaction.getId()!r}"
+                    raise unreadable(f"{place}: it is no species, or has no stoichiometry")
+                if not (species.getBoundaryCondition() or species.getConstant()):
+                    name = quantities.name_of[species.getId()]
+                    units = sign * exact(amount) / end.getDenominator()
+                    net[name] = net.get(name, 0) + units * quantities.scale(species)
+        changes[quantities.name_of[reaction.getId()]] = {x: n for x, n in net.items() if n != 0}
+    return changes
+
+
+def _tallies(changes: _Changes, needed: Collection[str]) -> set[str]:
+    """The species that only count: a further product, which is never used up and never `needed`."""
+    further, consumed = set[str](), set[str]()
+    for net in changes.values():
+        further.update([name for name, amount in net.items() if amount > 0][1:])
+        consumed.update(name for name, amount in net.items() if amount < 0)
+    return further - consumed - set(needed)
+
+
+def _as_flows(
+    net: dict[str, sp.Expr], rate: sp.Expr, newly_infected: Collection[str], counts: Collection[str]
+) -> list[Flow]:
+    """One reaction's flows. A reactant and a product that change alike share an arrow."""
+    flows = []
+    for amount in dict.fromkeys(map(abs, net.values())):
+        sources = [name for name, change in net.items() if change == -amount]
+        gains = [name for name, change in net.items() if change == amount]
+        targets = [name for name in gains if name not in counts]
+        counted = [name for name in gains if name in counts]
+        for source, target, count in zip_longest(sources, targets, counted):
+            flows.append(Flow(source, target, amount * rate, target in newly_infected, count))
+    return flows

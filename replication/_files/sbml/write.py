@@ -1,18 +1,43 @@
 """A model as SBML, for other simulators."""
 
+import re
+import unicodedata
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import sympy as sp
 
 from ..._model.errors import ModelError
+from ..._model.expression import is_switch, step
 from ..._model.formula import TIME, declared, exact, formula, names_in
 from ..._model.model import Flow, Model, flow_rates
 from ..._model.pulse import Pulse, checked_pulses
-from ..._model.values import Values, check_names, finite, parameter_values, spread, state_values
-from .elements import Ids, configured, mathml
+from ..._model.values import Values, parameter_values, state_values
+from ..._simulation.problem import checked_changes
+from .maths import NAMED
 
 _Event = tuple[float, dict[str, sp.Expr]]  # a time, and the new value of each name
+_LONGEST_INTEGER = 2**31 - 1
+_RELATIONS = {">=": "GEQ", "<": "LT", "!=": "NEQ"}
+_FUNCTIONS = {function: name for name, function in NAMED.items()} | {sp.Pow: "POWER"}
+
+
+class Ids:
+    """A valid and distinct SBML id for each name."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        names = list(names)
+        self.of = {name: name for name in names if name.isascii() and name.isidentifier()}
+        self.taken = set(self.of)
+        for name in names:
+            if name not in self.of:
+                self.of[name] = self.fresh(re.sub(r"^(?=\d|$)", "_", "".join(map(_spelt, name))))
+
+    def fresh(self, wanted: str) -> str:
+        while wanted in self.taken:
+            wanted += "_"
+        self.taken.add(wanted)
+        return wanted
 
 
 def to_sbml(
@@ -26,20 +51,19 @@ def to_sbml(
 
     Compartments and counts become species, flows become reactions, the equations of a `from_odes`
     model become rate rules, `where` becomes assignment rules, and `changes` and `pulses` become
-    events. A name is its own id if it is plain ASCII. Otherwise it is spelt out (`β` becomes
+    events. A name is its own id if SBML allows. Otherwise it is spelt out (`β` becomes
     `beta`) and kept as the element's name.
     """
     import libsbml
 
     campaigns = checked_pulses(model, pulses)
     counts, extra = model.counts + campaigns.counts, campaigns.parameters
-    values = dict(
-        zip(model.parameters + extra, parameter_values(model, params, extra), strict=True)
-    )
-    amounts = dict(
-        zip(model.compartments + counts, state_values(model, initial, counts), strict=True)
-    )
-    events = _changes(model, changes, extra) + _pulses(campaigns.pulses)
+    parameters, columns = model.parameters + extra, model.compartments + counts
+    values = dict(zip(parameters, parameter_values(model, params, extra), strict=True))
+    amounts = dict(zip(columns, state_values(model, initial, counts), strict=True))
+    dated = checked_changes(model, changes, extra).items()
+    events = [(time, {name: exact(x) for name, x in new.items()}) for time, new in dated]
+    events += _pulses(campaigns.pulses)
     changed = {name for _, assignments in events for name in assignments}
     rules, rates = _formulas(model)
 
@@ -77,9 +101,7 @@ def _formulas(model: Model) -> tuple[dict[str, sp.Expr], list[sp.Expr]]:
     rules: dict[str, sp.Expr] = {}
 
     def is_defined(expression: sp.Expr) -> bool:
-        return all(
-            symbol.name in known or symbol.name in rules for symbol in expression.free_symbols
-        )
+        return names_in(expression) <= known | rules.keys()
 
     for _ in model.where:
         for name, value in model.where.items():
@@ -107,18 +129,6 @@ def _add_reaction(sbml: Any, flow: Flow, rate: sp.Expr, reads: list[str], ids: I
     configured(reaction.createKineticLaw(), Math=mathml(rate, ids))
 
 
-def _changes(model: Model, changes: Any, extra: tuple[str, ...]) -> list[_Event]:
-    if not isinstance(changes, Mapping | None):
-        raise ModelError('`changes` must map times to parameters, as in {50: {"v": 0.1}}.')
-    events = []
-    for time, given in (changes or {}).items():
-        values = spread(model, given, extra)
-        check_names(values, model.parameters + extra, "parameter")
-        new = {name: exact(finite(x, f"{name!r} in `changes`")) for name, x in values.items()}
-        events.append((finite(time, "A time in `changes`"), new))
-    return events
-
-
 def _pulses(pulses: Iterable[Pulse]) -> list[_Event]:
     events = []
     for pulse in pulses:
@@ -141,3 +151,79 @@ def _add_events(sbml: Any, events: list[_Event], ids: Ids) -> None:
         for name, value in assignments.items():
             assignment = event.createEventAssignment()
             configured(assignment, Variable=ids.of[name], Math=mathml(value, ids))
+
+
+def _spelt(character: str) -> str:
+    base = unicodedata.normalize("NFKD", character)[0]
+    if character.isascii():
+        return re.sub(r"\W", "", character.replace("'", "_prime"))
+    if base.isascii() and base.isidentifier():
+        return base
+    if greek := re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(base, "")):
+        word = greek[2].lower().replace("lamda", "lambda")
+        return word.capitalize() if greek[1] == "CAPITAL" else word
+    return f"u{ord(character):04x}"
+
+
+def configured(element: Any, **attributes: Any) -> Any:
+    """The element, with these attributes set."""
+    for attribute, value in attributes.items():
+        # libsbml reports a refusal by a code, never by an exception.
+        if getattr(element, f"set{attribute}")(value) != 0:
+            raise ModelError(f"SBML does not accept {value!r} as a {attribute}.")
+    return element
+
+
+def mathml(part: sp.Expr, ids: Ids) -> Any:
+    """A MathML tree, built directly: libsbml's parser would read `pi` and `time` as its own."""
+    import libsbml
+
+    def node(kind: str, *children: sp.Expr) -> Any:
+        result = libsbml.ASTNode(getattr(libsbml, f"AST_{kind}"))
+        for child in children:
+            result.addChild(mathml(child, ids))
+        return result
+
+    if part == TIME:
+        return configured(node("NAME_TIME"), Name="t")
+    if part.is_Symbol:
+        return configured(node("NAME"), Name=ids.of[part.name])
+    if part.is_number:
+        if part.is_Integer and abs(part) <= _LONGEST_INTEGER:
+            return configured(node("INTEGER"), Value=int(part))
+        return configured(node("REAL"), Value=float(part))
+    if part.is_Relational:
+        return node(f"RELATIONAL_{_RELATIONS[part.rel_op]}", *part.args)
+    factors = sp.Mul.make_args(part)
+    for factor in factors:
+        # As a piecewise, a term that is switched off is 0 even where it would have no value.
+        if (condition := _condition(factor)) is not None:
+            return node("FUNCTION_PIECEWISE", part / factor, condition, sp.S.Zero)
+        if is_switch(factor) and _may_lack_value_at_times(rest := part / factor):
+            is_on, product = sp.Ne(factor, 0, evaluate=False), node("TIMES", factor)
+            product.addChild(node("FUNCTION_PIECEWISE", rest, is_on, sp.S.Zero))
+            return product
+    if part.is_Add:
+        return node("PLUS", *part.as_ordered_terms())
+    below = [each for each in factors if each.is_Pow and each.exp.is_Number and each.exp < 0]
+    if below:
+        above = sp.Mul(*(each for each in factors if each not in below))
+        return node("DIVIDE", above, sp.Mul(*(each.base**-each.exp for each in below)))
+    if part.is_Mul:
+        return node("MINUS", sp.Mul(*factors[1:])) if factors[0] == -1 else node("TIMES", *factors)
+    if part.func not in _FUNCTIONS:
+        raise ModelError(f"`to_sbml` cannot write {part.func.__name__}, as in {part!s:.80}.")
+    return node(f"FUNCTION_{_FUNCTIONS[part.func]}", *part.args)
+
+
+def _condition(factor: sp.Expr) -> sp.Basic | None:
+    """Where a factor `step(x)` or `1 - step(x)` is 1. None for any other factor."""
+    if isinstance(factor, step):
+        return sp.Ge(factor.args[0], 0, evaluate=False)
+    if factor.is_Add and isinstance(opposite := 1 - factor, step):
+        return sp.Lt(opposite.args[0], 0, evaluate=False)
+    return None
+
+
+def _may_lack_value_at_times(part: sp.Expr) -> bool:
+    return any(each.has(TIME) for each in part.atoms(sp.Pow, sp.log))
