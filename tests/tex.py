@@ -12,6 +12,7 @@ import sympy as sp
 _LAYOUT = re.compile(r"\\(left|right|[bB]igg?[lr]?|displaystyle)(?![a-z])|\\[,;!: ]|[&~]|\{\}")
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\[{}]|\d+\.?\d*|\S")
 _CLOSING = {"(": ")", "[": "]", "{": "}", r"\{": r"\}"}
+_ACCENTS = {r"\dot": "_prime", r"\hat": "_hat"}
 _FUNCTIONS = {
     r"\ln": sp.log,
     r"\log": sp.log,
@@ -25,9 +26,12 @@ _ENDS_A_PRODUCT = {"", "+", "-", "/", r"\cdot", r"\times", *_CLOSING.values()}
 
 def read(tex, names=None):
     """The expression or matrix that `tex` sets, with `names` put in for its symbols."""
-    if matrix := re.fullmatch(r"\s*\\begin\{.matrix\}(.*)\\end\{.matrix\}\s*", tex, re.DOTALL):
-        rows = re.split(r"\\\\(?:\[.*?\])?", matrix[1])
-        return sp.Matrix([[read(entry, names) for entry in row.split("&")] for row in rows])
+    if matrix := re.fullmatch(r"(.*)\\begin\{.matrix\}(.*)\\end\{.matrix\}\s*", tex, re.DOTALL):
+        rows = re.split(r"\\\\(?:\[.*?\])?", matrix[2])
+        factor = read(matrix[1].strip(" &") or "1", names)
+        return factor * sp.Matrix(
+            [[read(entry, names) for entry in row.split("&")] for row in rows]
+        )
     parser = _Parser(_LAYOUT.sub(" ", tex.replace("{,}", "")), names or {})
     value = parser.sum()
     if parser.tokens:
@@ -102,8 +106,8 @@ class _Parser:
 
     def symbol(self, token):
         self.tokens.insert(0, token)
-        is_rate = self.take(r"\dot")
-        name, marks = self.label(), "_prime" if is_rate else ""
+        accent = self.take(*_ACCENTS)
+        name, marks = self.label(), _ACCENTS.get(accent, "")
         while True:
             if self.take("_"):
                 label = self.label()
