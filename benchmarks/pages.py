@@ -55,7 +55,8 @@ def _visit(browser: Browser, url: str, slowdown: int, scripts: bool) -> tuple[fl
         tools = context.new_cdp_session(page)
         tools.send("Emulation.setCPUThrottlingRate", {"rate": slowdown})
         tools.send("Performance.enable")
-        page.goto(url, wait_until="networkidle")
+        page.goto(url, timeout=0)
+        page.wait_for_load_state("networkidle")
         if scripts:
             page.evaluate(_IDLE)
         metrics = tools.send("Performance.getMetrics")["metrics"]

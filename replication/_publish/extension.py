@@ -83,9 +83,10 @@ def _configure(app: Sphinx, config: Config) -> None:
     theme.setdefault("logo", {"text": config.html_title, "alt_text": ""})
     if not theme["launch_buttons"].get("thebe"):
         # Its script would run, and fail, on every page.
-        for listener in [each for group in app.events.listeners.values() for each in group]:
-            if getattr(listener.handler, "__module__", "") == "sphinx_thebe":
-                app.disconnect(listener.id)
+        for event in ("env-before-read-docs", "doctree-resolved"):
+            for listener in list(app.events.listeners[event]):
+                if getattr(listener.handler, "__module__", "") == "sphinx_thebe":
+                    app.disconnect(listener.id)
     # Jupyter Book refuses buttons in a book with no address, and those that a host lacks.
     settings = sources.settings(book, "_config.yml")
     if not (address := (settings.get("repository") or {}).get("url")):

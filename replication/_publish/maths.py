@@ -23,6 +23,7 @@ _DELIMITERS = re.compile(r"^\\[(\[]|\\[)\]]$")
 _MATHJAX = re.compile(r'<script [^>]*src="[^"]*mathjax[^"]*"[^>]*></script>')
 # Macros and labels reach from one formula to another, or from the book's settings.
 _SHARED = re.compile(r'\\((re)?newcommand|def|let|DeclareMathOperator|label)\b|MathJax = .*"tex"')
+_IMPLIED_IN_HTML = ' xmlns="http://www.w3.org/1998/Math/MathML"'
 _LONG = 60  # characters of TeX
 
 
@@ -67,6 +68,6 @@ def _typeset_page(html: str, render: Callable[[str, bool], str]) -> tuple[str, l
             return found[0]
         # What may scroll sideways must be within reach of the keyboard.
         focus = ' tabindex="0"' if is_display or len(tex) > _LONG else ""
-        return f"{opening}{focus}>{number}{drawn}"
+        return f"{opening}{focus}>{number}{drawn.replace(_IMPLIED_IN_HTML, '')}"
 
     return _FORMULA.sub(replace, html), left

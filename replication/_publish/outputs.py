@@ -2,9 +2,9 @@
 
 import base64
 import re
-import struct
 from collections.abc import Iterator, Mapping
 from html import escape
+from io import BytesIO
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -12,10 +12,12 @@ from urllib.parse import quote
 
 from nbformat import NotebookNode, from_dict
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_output
+from PIL import Image
 
 from .solutions import headings
 
 FIGURES = "figures"
+_MOST_COLOURS_IN_A_PLOT = 10_000
 _LEFT_TO_MYST = {"remove-cell", "remove-output", "hide-cell", "hide-output"}
 _PLACEHOLDER = re.compile(r"\A(# Your answer|\*Your answer:\*)[ \t]*(\n+|\Z)")
 _VIEW = "application/vnd.jupyter.widget-view+json"
@@ -86,8 +88,14 @@ def lift_outputs(notebook: NotebookNode, path: Path) -> None:
             if "text/markdown" in data and not stays:
                 cells.append(new_markdown_cell(data["text/markdown"]))
             elif "image/png" in data and "text/latex" not in data and not stays:
-                words = [path.stem, str(next(numbers)), *re.findall(r"\w+", section.lower())[:6]]
-                cells.append(new_markdown_cell(_figure(output, path.parent, "-".join(words))))
+                words = [
+                    path.stem,
+                    str(next(numbers)),
+                    *re.sub(r"[^\w\s]", "", section).split()[:6],
+                ]
+                cells.append(
+                    new_markdown_cell(_figure(output, path.parent, "-".join(words).lower()))
+                )
             elif output.get("name") != "stderr":
                 if not cells or cells[-1] is not last:
                     last = new_code_cell(cell.source, metadata={"tags": ["remove-input"]})
@@ -96,12 +104,20 @@ def lift_outputs(notebook: NotebookNode, path: Path) -> None:
     notebook.cells = cells
 
 
+def _with_a_palette(picture: Image.Image) -> Image.Image:
+    """A plot looks the same in 256 colours, at a third of the size. A photograph would not."""
+    is_opaque = picture.convert("RGBA").getchannel("A").getextrema() == (255, 255)
+    if is_opaque and picture.getcolors(_MOST_COLOURS_IN_A_PLOT):
+        return picture.convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE)
+    return picture
+
+
 def _figure(output: NotebookNode, folder: Path, name: str) -> str:
-    png = base64.b64decode(output.data["image/png"])
+    picture = Image.open(BytesIO(base64.b64decode(output.data["image/png"])))
     (folder / FIGURES).mkdir(exist_ok=True)
-    (folder / FIGURES / f"{name}.png").write_bytes(png)
+    _with_a_palette(picture).save(folder / FIGURES / f"{name}.png")
     address = quote(f"{FIGURES}/{name}.png")
-    across, down = struct.unpack(">II", png[16:24])
+    across, down = picture.size
     width = int(output.metadata.get("image/png", {}).get("width", across))
     alt = escape(" ".join(output.data.get("text/plain", "").split()))
     # The link lets a reader on a phone open the figure at full size.
