@@ -179,7 +179,7 @@ def test_search_finds_a_chapter(page, site, site_url, served):
 
 def test_a_download_link_keeps_the_dark_themes_background(page, site_url):
     page.emulate_media(color_scheme="dark")
-    page.goto(f"{site_url}notebooks/usman2016.html")
+    page.goto(f"{site_url}notebooks/scorecard.html")
     output = page.locator(".text_html:has(.download)")
     assert output.evaluate("box => getComputedStyle(box).backgroundColor") == "rgba(0, 0, 0, 0)"
 
