@@ -8,7 +8,7 @@ from pathlib import Path
 from playwright.sync_api import Browser, sync_playwright
 
 from replication._publish import build
-from replication._publish.chromium import launch
+from replication._publish.pdf import find_chromium
 from replication._publish.serve import HOST, open_server
 
 from .fresh import ROOT
@@ -29,7 +29,11 @@ def chapters(site: Path | None = None) -> Iterator[Row]:
         for text in (path.read_text("utf-8") for path in site.glob("*/*.html"))
     )
     yield Row("Formulas that need a script", str(unset), target="0", met=unset == 0)
-    with open_server(site, 0) as server, sync_playwright() as driver, launch(driver) as browser:
+    with (
+        open_server(site, 0) as server,
+        sync_playwright() as driver,
+        driver.chromium.launch(executable_path=find_chromium()) as browser,
+    ):
         threading.Thread(target=server.serve_forever, daemon=True).start()
         urls = {x.stem: f"http://{HOST}:{server.server_port}/notebooks/{x.name}" for x in pages}
         for name in list(urls)[:LONGEST]:

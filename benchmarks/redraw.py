@@ -9,7 +9,7 @@ from statistics import median
 from playwright.sync_api import sync_playwright
 
 from replication import papers
-from replication._publish.chromium import launch
+from replication._publish.pdf import find_chromium
 
 REPEATS = 15
 TARGET_MS, FIRST_CLICK_TARGET_MS = 16, 50
@@ -32,7 +32,10 @@ def main() -> None:
         "| Paper | Presets | Typical preset (ms) | Slowest preset (ms) | Slowest first click (ms) "
         f"| Within {TARGET_MS} and {FIRST_CLICK_TARGET_MS} ms |\n|---|--:|--:|--:|--:|---|"
     )
-    with sync_playwright() as playwright, launch(playwright) as browser:
+    with (
+        sync_playwright() as playwright,
+        playwright.chromium.launch(executable_path=find_chromium()) as browser,
+    ):
         for key in papers.KEYS:
             paper = papers.load(key)
             page = browser.new_page(viewport={"width": 1280, "height": 900})

@@ -30,14 +30,16 @@ def browser():
     """Playwright's handle on the installed Chromium. Without one: a skip, or in CI a failure."""
     from playwright.sync_api import sync_playwright
 
-    from replication._publish.chromium import find_chromium, launch
+    from replication._publish.pdf import find_chromium
 
     try:
         find_chromium()
     except BookError as error:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(str(error))
-    with sync_playwright() as playwright, launch(playwright) as browser:
-        yield browser
+    with sync_playwright() as playwright:
+        options = {"executable_path": find_chromium(), "args": ["--disable-quic"]}
+        with playwright.chromium.launch(**options) as browser:
+            yield browser
 
 
 @pytest.fixture(scope="session")

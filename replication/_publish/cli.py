@@ -122,8 +122,7 @@ def _serve(options: argparse.Namespace) -> None:
 def _pdf(options: argparse.Namespace) -> None:
     """Print the book to one PDF, building the site first if it is out of date."""
     from .build import current_site
-    from .chromium import find_chromium
-    from .pdf import print_book
+    from .pdf import find_chromium, print_book
 
     find_chromium()
     site = current_site(options.book, options.output)
@@ -132,6 +131,6 @@ def _pdf(options: argparse.Namespace) -> None:
 
 def _refresh(options: argparse.Namespace) -> None:
     """Execute notebooks and store their outputs in them."""
-    from .refresh import refresh
+    from .execute import refresh
 
     refresh(options.notebooks or sorted(Path("notebooks").glob("*.ipynb")))

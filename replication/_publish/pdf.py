@@ -1,5 +1,7 @@
-"""Print the handout with Chromium."""
+"""Print the handout with the reader's own Chromium."""
 
+import os
+import shutil
 import subprocess
 import tempfile
 from pathlib import Path
@@ -7,7 +9,6 @@ from pathlib import Path
 from pypdf import PdfReader
 
 from . import BookError
-from .chromium import find_chromium
 from .handout import UNFINISHED, handout
 
 _SECONDS = 900
@@ -25,6 +26,18 @@ _OPTIONS = (
     "--generate-pdf-document-outline",
     # The page's clock runs on only while it is idle, so this waits for the maths and its fonts.
     "--virtual-time-budget=600000",
+)
+SETTING = "REPLICATION_CHROMIUM"
+_USUAL = (
+    "chromium",
+    "chromium-browser",
+    "google-chrome",
+    "google-chrome-stable",
+    "chrome",
+    "/Applications/Chromium.app/Contents/MacOS/Chromium",
+    "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
+    r"C:\Program Files\Google\Chrome\Application\chrome.exe",
+    r"C:\Program Files (x86)\Microsoft\Edge\Application\msedge.exe",
 )
 
 
@@ -62,3 +75,15 @@ def _page_numbers(pdf: PdfReader) -> dict[str, int]:
         str(name).lstrip("/"): (pdf.get_destination_page_number(place) or 0) + 1
         for name, place in pdf.named_destinations.items()
     }
+
+
+def find_chromium() -> Path:
+    chosen = os.environ.get(SETTING)
+    for name in [chosen] if chosen else _USUAL:
+        if found := shutil.which(name):
+            return Path(found)
+    problem = f"{SETTING} is {chosen}, which is no program" if chosen else "Chromium was not found"
+    raise BookError(
+        f"{problem}. Install Chromium or Chrome (on Debian: apt install chromium), "
+        f"or set {SETTING} to its path."
+    )

@@ -1,21 +1,49 @@
-"""Curves against time, and bifurcation diagrams. Each returns the axes that it drew on."""
+"""The book's look, and its charts. Each returns the axes that it drew on."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import cycle
 from typing import Any
 
+import matplotlib as mpl
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .._model.errors import unknown_name
 from .._model.latex import latex
-from ._style import colours
 
 _DASHES = ("-", "--", "-.", ":")
 _OTHER_RUNS = ("#222222", "#56B4E9", "#6655BB", "#999933", "#44AA99")
+# The Okabe-Ito palette, which colour-blind readers can tell apart.
+_COMPARTMENTS = {"S": "#0072B2", "V": "#009E73", "E": "#E69F00", "I": "#D55E00", "R": "#CC79A7"}
+_SPARE = ("#777777", "#56B4E9", "#882255", "#999933", "#6655BB", "#44AA99")
+
+mpl.rcParams.update(
+    {
+        "figure.figsize": (6.2, 3.6),
+        "figure.constrained_layout.use": True,
+        "font.size": 12,
+        "axes.titlesize": 12,
+        "axes.titlelocation": "left",
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.grid": True,
+        "axes.axisbelow": True,
+        "axes.xmargin": 0,
+        "axes.formatter.use_mathtext": True,
+        "axes.formatter.useoffset": False,
+        "axes.prop_cycle": cycler(
+            color=["#222222", "#56B4E9", "#882255", "#999933", "#6655BB", "#44AA99"]
+        ),
+        "grid.color": "#E8E8E8",
+        "lines.linewidth": 2,
+        "legend.frameon": False,
+        "legend.fontsize": 11,
+    }
+)
 
 
 def panels(rows: int = 1, columns: int = 1, **options: Any) -> tuple[Figure, Any]:
@@ -105,3 +133,11 @@ def _finished(ax: Axes, log: bool, legend: bool, labels: dict[str, Any]) -> Axes
     if legend:
         ax.legend()
     return ax
+
+
+def colours(names: Iterable[str]) -> dict[str, str]:
+    """A colour for each compartment. S, V, E, I and R, in either case, always get the same."""
+    names = list(names)
+    fixed = {name: _COMPARTMENTS[x] for name in names if (x := str(name).upper()) in _COMPARTMENTS}
+    spare = cycle([*_SPARE, *(c for c in _COMPARTMENTS.values() if c not in fixed.values())])
+    return {name: fixed.get(name) or next(spare) for name in names}

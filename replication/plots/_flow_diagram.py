@@ -18,7 +18,7 @@ from .._model.groups import stratify
 from .._model.latex import latex
 from .._model.model import Groups, Model
 from .._model.values import check_names
-from ._style import colours
+from ._charts import colours
 
 # Lengths are in inches, so that text can be measured against them.
 _GRID = np.array([2.0, 1.5])

@@ -3,10 +3,8 @@
 from .._model.latex import latex
 from .._simulation.progress import progress
 from ._claims import claims, summary, tally, verdicts
-from ._figure import figure
-from ._files import download, source
-from ._markdown import equations, number, text
-from ._question import question
+from ._files import download, figure, source
+from ._markdown import equations, number, question, text
 from ._tables import parameters, table
 
 __all__ = [

@@ -1,16 +1,21 @@
-"""Source code to read, and files to download."""
+"""What a cell shows beside prose: figures, source code and files to download."""
 
 import ast
 import html
 import inspect
 from base64 import b64encode
+from io import BytesIO
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 from IPython.display import display
 
 from .._model.errors import ModelError
-from ._markdown import publish
+from ._markdown import caption_block, publish
+
+_SAVED_DPI = 150
+_SHOWN_DPI = 100
 
 
 def source(module: ModuleType, *names: str) -> None:
@@ -35,3 +40,22 @@ def download(filename: str, text: str, label: str) -> None:
     address = "data:application/octet-stream;base64," + b64encode(text.encode()).decode()
     link = f'<a download="{html.escape(filename)}" href="{address}">{html.escape(label)}</a>'
     display({"text/html": f'<p class="download">{link}</p>', "text/plain": label}, raw=True)
+
+
+def figure(drawing: Any, caption: str, alt: str) -> None:
+    """Show a Matplotlib figure, or the figure that an axes belongs to, and close it.
+
+    `caption` says what to see. `alt` describes the picture to a reader who cannot see it.
+    """
+    import matplotlib.pyplot as plt  # tables and prose should not wait for Matplotlib
+
+    canvas = drawing.figure
+    picture = BytesIO()
+    canvas.savefig(picture, format="png", dpi=_SAVED_DPI, metadata={"Software": None})
+    plt.close(canvas)
+    display(
+        {"image/png": b64encode(picture.getvalue()).decode(), "text/plain": " ".join(alt.split())},
+        metadata={"image/png": {"width": round(canvas.get_figwidth() * _SHOWN_DPI)}},
+        raw=True,
+    )
+    publish(caption_block(caption))

@@ -1,8 +1,8 @@
 import sys
 from pathlib import Path
 
-from replication._publish.chromium import SETTING, find_chromium
 from replication._publish.cli import main
+from replication._publish.pdf import SETTING, find_chromium
 
 
 def test_the_setting_comes_before_the_path(monkeypatch):

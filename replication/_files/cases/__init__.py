@@ -7,8 +7,8 @@ from pathlib import Path
 import pandas as pd
 
 from ..._model.errors import ModelError, listed
+from .cells import read_counts
 from .columns import choose_columns
-from .counts import read_counts
 from .dates import ORDERS, PERIODS
 from .rows import observations, refuse_repeats, warn_of_near_labels
 from .series import in_order, new_cases, warn_of_revisions, warn_of_running_total
