@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 import sympy as sp
 
-from ... import critical_value, evaluate, formula, mass_balance, r0, simulate
+from ... import evaluate, formula, mass_balance, r0, simulate
 from ..._model.formula import TIME, Formula
 from ..._model.latex import latex
 from ...claims import Finding, missing, observed, proved, same_digits, same_formula
@@ -233,7 +233,7 @@ def figure_curves() -> Finding:
 
 @claims.add("Abstract", "Vaccination is a good way to control the spread of measles.", main=True)
 def vaccination_controls() -> Finding:
-    needed = evaluate(critical_value(model, "beta1"), params)
+    needed = (params["beta2"] + params["mu"]) * (r0(model, params | {"beta1": 0}) - 1)
     return proved(
         "The paper's conclusion.",
         "As $\\beta_1$ grows, $R_0$ falls like $1/(\\beta_1 + \\beta_2 + \\mu)$, so fast enough "

@@ -1,7 +1,5 @@
 """The claims on the two Lyapunov arguments, the figures and the conclusions."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import sympy as sp
@@ -82,7 +80,8 @@ def disease_free_global_stability() -> Finding:
         "Proved with $L$, after $R_0$ is restated in its right form.",
         "True in both systems with the $R_0$ of Section 3.6, by a longer argument. The share "
         "$a = (S + qV)/N$ ends up no higher than $\\max(a_0, \\epsilon/\\beta)$, and from then "
-        "on $L$ falls. The chapter's appendix gives the steps.",
+        "on $L$ falls. The chapter's appendix gives the steps. As printed, $\\mu N_0$ replaces "
+        "$\\Lambda$ in the second, and $\\omega(a - q)$ replaces $\\omega\\xi$.",
         zero=[
             *identities,
             *in_both(
@@ -98,11 +97,13 @@ def disease_free_global_stability() -> Finding:
 
 @claims.add("Theorem 3.4, proof", "The disease also dies out when $R_0$ is exactly 1.")
 def threshold_case() -> Finding:
-    return replace(
-        disease_free_global_stability(),  # the same algebra carries both proofs
-        printed="The proof ends with $R_0 \\le 1$, for $\\xi = 1$.",
-        computed="True in both systems, for every $\\xi$. Any excess of $a$ over $a_0$ fades "
+    shared = claims.result("disease_free_global_stability")  # one algebra carries both proofs
+    return Finding(
+        "The proof ends with $R_0 \\le 1$, for $\\xi = 1$.",
+        "True in both systems, for every $\\xi$. Any excess of $a$ over $a_0$ fades "
         "exponentially, so $L$ tends to a limit, and it can stay level only without infection.",
+        shared.verdict,
+        shared.evidence,
     )
 
 
