@@ -267,7 +267,7 @@ def test_exercise_5_q_is_the_mean_of_q_to_the_power_of_the_offspring(chapter, n,
     assert abs((q**offspring).mean() - q) < 0.005
 
 
-def test_exercise_6_every_fit_obeys_the_bound(chapter, nb, rates):
-    chapter.says(f"2^{{13/14}} = {2 ** (13 / 14):.1f}")
+def test_no_shape_gives_more_than_a_fixed_interval(chapter, nb, rates):
+    chapter.says("No other shape with that mean gives more")
     for (m, n, L), each in nb.fits.items():
         assert each["Re"] < np.exp(rates[m, n, L][0] * nb.mean_interval(n, L, nb.D))
