@@ -8,11 +8,11 @@ from replication import (
     disease_free,
     equilibria,
     evaluate,
-    papers,
     r0,
     sample,
     simulate,
 )
+from replication.papers import kolawole2024, peter2018
 
 MU = 1 / 70
 
@@ -106,11 +106,11 @@ def test_what_nigerias_coverage_implies(chapter, ran):
     coverage, numbers = ran.nigeria["Coverage"], ran.nigeria["$R_v$"]
     assert np.allclose(numbers, 15 * (1 - 0.85 * coverage))
     best = r0(ran.model, ran.mapped("Nwafor", ran.measles | {"R0": 12}) | {"p": coverage.max()})
-    tabled = [r0(each.model, each.params) for each in map(papers.load, papers.KEYS[2:])]
+    kolawole, peter = (r0(x.model, x.params) for x in (kolawole2024, peter2018))
     chapter.says(
         f"never passed {coverage.max():.0%}, which leaves $R_v$ above {int(numbers.min())}",
         f"still be {best:.1f}",
-        f"give {min(tabled):.2f} to {max(tabled):.2f}",
+        f"table gives {kolawole:.2f}, and Peter's gives {peter:.2f}",
     )
 
 

@@ -43,6 +43,18 @@ def test_no_conclusion_is_refuted_by_argument_alone(published):
     assert ("refuted", "argument") not in {(c["verdict"], c["evidence"]) for c in published}
 
 
+def test_what_the_opening_says(chapter, published):
+    main = re.findall(r'- <span class="verdict verdict-(\w+)">', chapter.text)
+    assert main.count("reproduced") + main.count("corrected") > len(main) / 2
+    refuted = {c["id"]: c for c in published if c["verdict"] == "refuted" and not c["part_of"]}
+    assert (len(refuted), main.count("refuted")) == (5, 2)
+    chapter.says("Five claims are refuted. For four of them, two of which are main conclusions")
+    assert "fails at the published values" in refuted.pop("eradication")["computed"]
+    assert all(claim["rests_on"] for claim in refuted.values())
+    for name in ("always_settles", "sharp_threshold"):
+        chapter.says(f"refuted</span> · {refuted[name]['statement']}")
+
+
 @pytest.mark.parametrize("key", papers.KEYS)
 def test_a_paper_runs_with_its_own_table(key):
     paper = papers.load(key)
