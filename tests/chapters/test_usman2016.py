@@ -160,7 +160,7 @@ def test_the_endemic_state_is_at_rest_and_each_line_on_the_way_holds(chapter, en
 
 def test_local_stability(chapter):
     chapter.derives(r"J = \begin", jacobian(model), NAMES)
-    assert chapter.names.J == jacobian(model)
+    assert jacobian(model) == chapter.names.J
     cubic = (sp.Symbol("z") * sp.eye(3) - jacobian(model)).det()
     assert same(cubic, "(z + pi)*(z - K1*(R_v - 1))*(z + K2)", NAMES | {"s": "s0", "i": 0})
     chapter.says(r"-\pi, \qquad K_1(R_v - 1), \qquad -K_2")
