@@ -10,6 +10,7 @@ import numpy as np
 import sympy as sp
 from sympy.solvers.solveset import NonlinearError
 
+from .._model.arrows import populations
 from .._model.errors import ModelError, listed
 from .._model.formula import formula, names_in, step, write_out
 from .._model.latex import Named
@@ -23,6 +24,10 @@ from .steady_states import NotIsolated, steady_states
 State = dict[sp.Symbol, sp.Expr]
 
 _NO_FORMULA = "Found no formula for the disease-free state. Pass `params` to `r0` for a number."
+_IN_GROUPS = (
+    ' One number in `at` is the size of each group. With ageing, give one group, as in at={{"{}": '
+    "1000}}, and the others follow."
+)
 
 
 class Rest(NamedTuple):
@@ -149,15 +154,22 @@ def _solve(model: Model, pinned: Pins, values: State) -> Rest:
             raise NeedsAt(
                 f"The state given by `at` is not an equilibrium. {_rests_at(unpinned)} "
                 "Give only what is free there, or leave `at` out if that is one state."
+                + (_IN_GROUPS.format(unknowns[0]) if model._groups else "")
             )
     state = _only(model, states, odes)
     free = [x for x in unknowns if any(x.name in names_in(value) for value in state.values())]
-    if free and not wanted:
-        loose = next(x.name for x in unknowns if state[x].has(*free))
+    # What is left free is 0, but a whole population that nothing fixes has been forgotten.
+    loose = [x.name for x in unknowns if state[x].has(*free)]
+    if loose and wanted:
+        settled = {x.name for x in unknowns if state[x].xreplace(dict.fromkeys(free, 0)) != 0}
+        settled.update(*map(names_in, wanted))
+        lost = [x for x in populations(model) if {*x} & {*model.infected} and not {*x} & settled]
+        loose = [name for name in loose if any(name in each for each in lost)]
+    if loose:
         raise NeedsAt(
-            f"The disease-free state is not unique: nothing fixes the size of {loose!r}, as when "
-            f"births only replace deaths or there are neither. Give it with `at`, such as "
-            f"{example(model, loose)}."
+            f"The disease-free state is not unique: nothing fixes the size of {loose[0]!r}, as "
+            "when births only replace deaths or there are neither. Give it with `at`, such as "
+            f"{example(model, loose[0])}."
         )
     state = {
         x: value.xreplace(dict.fromkeys(free, sp.S.Zero)) for x, value in state.items()
@@ -249,4 +261,6 @@ def _rests_at(states: list[State]) -> str:
 
 
 def _shown(value: sp.Expr) -> str:
-    return f"{float(value):.9g}" if value.is_number and value.is_real else str(value)
+    if value.is_number and value.is_real:
+        return f"{float(value):.9g}"
+    return str(value.xreplace({x: x.n(6) for x in value.atoms(sp.Rational) if x.q > 1}))

@@ -12,7 +12,7 @@ import sympy as sp
 from .._model.errors import ModelError
 from .._model.formula import formula, step
 from .._model.latex import aligned, latex
-from .._model.model import Model, as_declared
+from .._model.model import Model, as_declared, group_sizes
 from .._model.values import Values, by_set, check_parameter_names, exact_parameters, spread, symbols
 from .algebra import (
     in_time,
@@ -161,7 +161,11 @@ def _for_each_set(
 
 def linearised(model: Model, pinned: Pins, point: Mapping[str, Any]) -> list[np.ndarray]:
     """F and V: the slopes of the two vectors in the infected compartments."""
-    return [floats(each).slopes(point, model.infected) for each in two_vectors(model, pinned)]
+    vectors, sizes = two_vectors(model, pinned), group_sizes(model)
+    empty = [x for x, n in zip(sizes, floats(sizes).values(point).T, strict=True) if not n.any()]
+    if 0 < len(empty) < len(sizes):  # an empty group infects nobody
+        vectors = sp.Tuple(*vectors).xreplace({1 / size: sp.S.Zero for size in empty})
+    return [floats(tuple(each)).slopes(point, model.infected) for each in vectors]
 
 
 def spectral_radius(F: np.ndarray, V: np.ndarray) -> Any:

@@ -13,7 +13,7 @@ import sympy as sp
 from .._analysis.next_generation import two_vectors
 from .._analysis.pins import pins
 from .._model.errors import ModelError
-from .._model.model import count_rates, plain_odes
+from .._model.model import count_rates, group_sizes, plain_odes
 from .._model.pulse import checked_pulses
 from .._simulation.compiled.jacobian import gradients
 from .._simulation.landmarks import find_landmarks
@@ -45,9 +45,9 @@ def program(explorer: Description, reproduction: Reproduction) -> str:
     changes = plain_odes(model) | count_rates(model)
     rates = [changes.get(name, sp.S.Zero) for name in columns]
     lines, waves, steps, drifts = find_landmarks(rates, model.compartments)
-    plain = Recorder(tape, columns, list(explorer.params))
+    plain = Recorder(tape, columns, list(explorer.params), (), group_sizes(model))
     # Between two jumps a step is a constant, which the solver keeps after the parameters.
-    held = Recorder(tape, columns, list(explorer.params), list(steps))
+    held = Recorder(tape, columns, list(explorer.params), list(steps), group_sizes(model))
     rate_nodes, time = [held.record(rate) for rate in rates], len(columns)
     pulses = checked_pulses(model, explorer.pulses).pulses
     infected = [columns.index(name) for name in model.infected]

@@ -1,18 +1,21 @@
 """The arrows that a set of equations implies, found by pairing what leaves with what arrives."""
 
 from collections import defaultdict
+from collections.abc import Iterator
+from functools import lru_cache
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
+from sympy.utilities.iterables import connected_components
 
-from .formula import declared, definitions, formula, names_in, write_out
+from .errors import ModelError
+from .formula import declared, definitions, formula, multiplied_out, names_in, write_out
 from .model import Model
 from .values import evaluate
 
 _MOST_GAINS_TO_COMBINE = 6
-_MOST_TERMS = 200  # a product with more is left whole
 
 
 class Arrow(NamedTuple):
@@ -35,6 +38,13 @@ def arrows(model: Model) -> list[Arrow]:
         moving = [flow for flow in model.flows if flow.source != flow.target]
         return [Arrow(f.source, f.target, declared(f.rate), f.infection) for f in moving]
     return implied_arrows(model)
+
+
+@lru_cache(maxsize=128)
+def populations(model: Model) -> list[list[str]]:
+    """The sets of compartments between which people move, such as hosts and vectors."""
+    moves = [(x.source, x.target) for x in arrows(model) if x.source and x.target]
+    return connected_components((model.compartments, moves))  # type: ignore[no-any-return]
 
 
 def implied_arrows(model: Model) -> list[Arrow]:
@@ -75,21 +85,26 @@ def _terms(total: sp.Expr, people: set[str]) -> list[tuple[int, sp.Expr, sp.Expr
     return terms
 
 
-def _multiplied_out(part: sp.Expr, people: set[str]) -> list[sp.Expr]:
-    if part.is_Add:
-        return [term for each in part.args for term in _multiplied_out(each, people)]
-    factors, products = sp.Mul.make_args(part), [sp.S.One]
-    for factor in factors:
+def _multiplied_out(total: sp.Expr, people: set[str]) -> Iterator[sp.Expr]:
+    def opened(factor: sp.Expr, product: sp.Expr) -> sp.Expr | None:
         # mu*(1 - s) is births and deaths, but in beta*y*(1 - x) the bracket is a share.
-        others = sp.Mul(*(each for each in factors if each is not factor))
-        is_share = _has_both_signs(factor) and (
-            names_in(others) & people or not names_in(factor) & people
-        )
-        pieces = _multiplied_out(factor, people) if factor.is_Add and not is_share else [factor]
-        if len(products) * len(pieces) > _MOST_TERMS:
-            return [part]
-        products = [product * piece for product in products for piece in pieces]
-    return products
+        others = names_in(sp.Mul(*(each for each in product.args if each is not factor))) & people
+        inside = names_in(factor) & people
+        is_share = _has_both_signs(factor) and (others or not inside)
+        is_rest = is_remainder(factor, people) and (others or len(inside) > 1)
+        return factor if factor.is_Add and not is_share and not is_rest else None
+
+    for term in sp.Add.make_args(total):
+        try:
+            yield from multiplied_out(term, opened)
+        except ModelError:  # too many terms
+            yield term
+
+
+def is_remainder(part: sp.Expr, people: set[str]) -> bool:
+    """Whether it is a bracket such as (N - S - I), which stands for people with no equation."""
+    rest = [term for term in part.args if not ((-term).is_Symbol and (-term).name in people)]
+    return part.is_Add and len(rest) == 1 and not rest[0].could_extract_minus_sign()
 
 
 def _has_both_signs(total: sp.Expr) -> bool:

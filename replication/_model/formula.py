@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from functools import cache, lru_cache
 from graphlib import CycleError, TopologicalSorter
@@ -19,6 +19,7 @@ from .parser import NAME, SWITCHING, parse
 __all__ = ["NAME", "TIME", "Formula", "definitions", "exact", "formula", "step", "write_out"]
 
 Formula = Any  # text, a number or a SymPy expression
+_MOST_TERMS = 200
 
 
 def formula(text: Formula, where: Mapping[str, Formula] | None = None) -> sp.Expr:
@@ -67,6 +68,24 @@ def write_out(expression: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Ex
         return rebuild(expression)
     except (ValueError, ArithmeticError) as error:
         raise ModelError(f"Cannot work out {shown or 'a formula'!s:.200}: {error}.") from None
+
+
+def multiplied_out(
+    part: sp.Expr, opened: Callable[[sp.Expr, sp.Expr], sp.Expr | None]
+) -> list[sp.Expr]:
+    """Its terms. `opened(factor, product)` gives a factor as a sum, or None to keep it whole."""
+    if part.is_Add:
+        return [term for each in part.args for term in multiplied_out(each, opened)]
+    terms = [sp.S.One]
+    for factor in sp.Mul.make_args(part):
+        inner = opened(factor, part)
+        pieces = [factor] if inner is None else multiplied_out(inner, opened)
+        if len(terms) * len(pieces) > _MOST_TERMS:
+            raise ModelError(
+                f"Multiplied out, a rate passes the size limit of {_MOST_TERMS} terms."
+            )
+        terms = [term * piece for term in terms for piece in pieces]
+    return terms
 
 
 @lru_cache(maxsize=2**16)

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,11 @@ import pandas as pd
 import sympy as sp
 
 from .errors import ModelError, listed, unknown_name
-from .formula import declared, definitions, names_in, write_out
+from .expression import name_of
+from .formula import declared, definitions, formula, names_in
 from .mixing import Mixing
 from .model import Flow, Groups, Model
-from .values import symbols
+from .values import as_table, for_each_group, positions, symbols
 
 _MOST_GROUPS = 128
 
@@ -25,6 +27,7 @@ def stratify(
     *,
     ageing: Any = None,
     by_group: Iterable[str] = (),
+    by_infector: Iterable[str] = (),
 ) -> Model:
     """A copy of the model for each of `groups`, joined by infection and perhaps by ageing.
 
@@ -34,33 +37,36 @@ def stratify(
 
     `ageing` gives the rate of moving on from each group but the last, or one rate for all.
     Then every birth enters the first group. `by_group` lists the parameters that differ by group.
+    In an infection, they take the value of the person infected, as susceptibility does. Those
+    listed in `by_infector` take that of the person who infects, as infectiousness does.
 
     The result is a plain `Model`, in which the group "0-4" has `S_0to4`. Wherever it takes
-    values, "S" or a name in `by_group` may be given a list by group, a dict by label, or one
-    number for each group alike. See `sum_groups` and `split_groups` for the results.
+    values, "S" or a name in either list may be given a list by group, a dict or Series by label,
+    or one number for each group alike. See `sum_groups` and `split_groups` for the results.
     """
     _check_base(model)
     labels = _labels(groups)
-    varying = _varying_names(model, by_group)
+    by_infector = _parameters(model, by_infector, "by_infector")
+    varying = _varying_names(model, [*_parameters(model, by_group, "by_group"), *by_infector])
     copies = {name: tuple(f"{name}_{_suffix(label)}" for label in labels) for name in varying}
     renamings = [
         {sp.Symbol(name): sp.Symbol(copies[name][index]) for name in varying}
         for index in range(len(labels))
     ]
-    matrix, speeds = _contact_matrix(contacts, labels), _ageing_rates(ageing, len(labels))
+    matrix, speeds = _contact_matrix(contacts, labels), _ageing_rates(ageing, labels)
     used = set().union(*(names_in(entry) for row in (*matrix, speeds) for entry in row))
     if unclear := sorted(used & copies.keys()):
         raise ModelError(
             f"{unclear[0]!r} in `contacts` or `ageing` differs by group. Say whose is meant, "
             f"as in {copies[unclear[0]][0]!r}."
         )
-    mixing = Mixing(model, matrix, renamings, map(_suffix, labels))
+    mixing = Mixing(model, matrix, renamings, [*map(_suffix, labels)], by_infector)
 
     flows = []
     for index in range(len(labels)):
         own: dict[Any, str] = {name: copies[name][index] for name in varying}
         for flow in model.flows:
-            if ageing is None or flow.source is not None or flow.target is None:
+            if ageing is None or not _is_birth(model, flow, varying):
                 rate = mixing.rate(flow, index)
             elif index == 0:
                 rate = _births(model, flow, renamings)
@@ -81,7 +87,8 @@ def stratify(
     _check_distinct([*new_names, *{*model.parameters, *model.where} - copies.keys()])
     infected = [copies[name][index] for index in range(len(labels)) for name in model.infected]
     grouped = Model(flows, infected, where | mixing.exposures)
-    object.__setattr__(grouped, "_groups", Groups(model, labels, copies))
+    remembered = Groups(model, labels, copies, by_infector, mixing.sizes)
+    vars(grouped).update(_groups=remembered, _symbols=model._symbols)
     return grouped
 
 
@@ -94,7 +101,7 @@ def sum_groups(model: Model, result: Any) -> Any:
     families = (*groups.base.compartments, *groups.base.counts)
     sums = {name: np.asarray(split_groups(model, result, name)).sum(-1) for name in families}
     # Counts that only pulses use come last, and are totals already.
-    if _is_array(result):
+    if isinstance(result, np.ndarray):
         rest = result[..., len(model.compartments + model.counts) :]
         return np.concatenate([np.stack(list(sums.values()), axis=-1), rest], axis=-1)
     rest = result.drop(columns=[*model.compartments, *model.counts])
@@ -108,15 +115,11 @@ def split_groups(model: Model, result: Any, name: str) -> Any:
     if name not in families:
         raise unknown_name(name, families, "compartment or count")
     columns, wanted = model.compartments + model.counts, list(groups.copies[name])
-    if _is_array(result) and result.ndim and result.shape[-1] >= len(columns):
+    if isinstance(result, np.ndarray) and result.ndim and result.shape[-1] >= len(columns):
         return result[..., [columns.index(each) for each in wanted]]
     if isinstance(result, pd.DataFrame) and set(wanted) <= set(result.columns):
         return result[wanted].set_axis(pd.Index(groups.labels, name="group"), axis=1)
     raise ModelError("Give the whole result of `simulate`, `sweep` or `sample` for this model.")
-
-
-def _is_array(result: Any) -> bool:
-    return isinstance(result, np.ndarray)
 
 
 def _groups_of(model: Model) -> Groups:
@@ -163,41 +166,53 @@ def _check_distinct(names: Sequence[str]) -> None:
         raise ModelError(f"Two things would both be called {twice[0]!r}. Rename one of the groups.")
 
 
-def _varying_names(model: Model, by_group: Iterable[str]) -> list[str]:
+def _parameters(model: Model, given: Iterable[str], argument: str) -> tuple[str, ...]:
+    """The names. One that the model lacks may be for a pulse, unless it looks like a slip."""
+    names = tuple(map(name_of, [given] if isinstance(given, str | sp.Symbol) else given))
+    others = [*model.compartments, *model.counts, *model.where, *model.parameters]
+    for name in sorted({*names} - {*model.parameters}, key=str):
+        if get_close_matches(str(name).lower(), [*map(str.lower, others)], cutoff=0.8):
+            raise ModelError(
+                f"In `{argument}`: {unknown_name(name, model.parameters, 'parameter')}"
+            )
+    return names
+
+
+def _varying_names(model: Model, chosen: list[str]) -> list[str]:
     """Everything that has a copy in each group."""
-    chosen = [by_group] if isinstance(by_group, str) else list(dict.fromkeys(by_group))
-    for name in chosen:
-        if name not in model.parameters:
-            raise ModelError(f"In `by_group`: {unknown_name(name, model.parameters, 'parameter')}")
-    names = [*model.compartments, *model.counts, *chosen]
+    names = [*model.compartments, *model.counts, *dict.fromkeys(chosen)]
     meaning = definitions(model.where)
     return names + [x.name for x, value in meaning.items() if names_in(value).intersection(names)]
 
 
 def _contact_matrix(contacts: Any, labels: tuple[str, ...]) -> list[list[sp.Expr]]:
-    if isinstance(contacts, pd.DataFrame):
-        named = contacts.rename(index=str, columns=str)
-        if set(named.index) == set(named.columns) == set(labels):
-            contacts = named.loc[list(labels), list(labels)]
-    table = np.array(contacts, dtype=object)
+    table = np.array(contacts := as_table(contacts), dtype=object)
     if table.shape != (len(labels), len(labels)):
         raise ModelError(
             f"`contacts` needs a row and a column for each of the {len(labels)} groups, but its "
             f"shape is {table.shape}."
         )
+    if isinstance(contacts, pd.DataFrame):
+        rows, columns = (positions(labels, "contacts", list(axis)) for axis in contacts.axes)
+        if rows != columns and any(str(axis[0]).strip() not in labels for axis in contacts.axes):
+            raise ModelError(
+                "`contacts` has labels on one side only, in another order than `groups`. Label "
+                "both its rows and its columns, as with contacts.index = contacts.columns."
+            )
+        table = table[np.ix_(np.argsort(rows), np.argsort(columns))]
     return [[_rate(entry, "`contacts`") for entry in row] for row in table]
 
 
-def _ageing_rates(ageing: Any, groups: int) -> list[sp.Expr]:
+def _ageing_rates(ageing: Any, labels: tuple[str, ...]) -> list[sp.Expr]:
     if ageing is None:
         return []
-    rates = list(ageing) if np.ndim(ageing) else [ageing] * (groups - 1)
-    if len(rates) != groups - 1:
+    if (np.ndim(ageing) or hasattr(ageing, "keys")) and len(ageing) != len(labels) - 1:
         raise ModelError(
-            f"`ageing` needs {groups - 1} rates, not {len(rates)}: one over the width of each "
-            "group but the last. People leave the last by a death rate in `by_group`."
+            f"`ageing` needs {len(labels) - 1} rates, not {len(ageing)}: one over the width of "
+            "each group but the last. People leave the last by a death rate in `by_group`."
         )
-    return [_rate(rate, "`ageing`") for rate in rates]
+    rates = for_each_group(labels[:-1], "ageing", ageing)
+    return [_rate(rates[index], "`ageing`") for index in sorted(rates)]
 
 
 def _rate(given: Any, argument: str) -> sp.Expr:
@@ -210,14 +225,29 @@ def _rate(given: Any, argument: str) -> sp.Expr:
     return rate
 
 
+def _is_birth(model: Model, flow: Flow, varying: list[str]) -> bool:
+    """Whether it comes from outside, unless it imports cases at a rate for each group."""
+    names = names_in(formula(flow.rate, model.where))
+    is_by_group = names.intersection(varying) and names.isdisjoint(model.compartments)
+    is_import = flow.target in model.infected and is_by_group
+    return flow.source is None and flow.target is not None and not is_import
+
+
 def _births(model: Model, flow: Flow, renamings: list[dict[sp.Symbol, sp.Symbol]]) -> sp.Expr:
     """The whole population's births."""
-    rate = write_out(declared(flow.rate), definitions(model.where))
+    rate = formula(declared(flow.rate), model.where)
     people = symbols(model.compartments)
-    differs = any(x in renamings[0] and x not in people for x in rate.free_symbols)
+    differing = list(sp.ordered((rate.free_symbols & renamings[0].keys()) - {*people}))
+    if not differing:
+        return rate.xreplace({x: sp.Add(*(each[x] for each in renamings)) for x in people})
+    # The groups' births add up if they go with a group's size: its people, or a K as in mu*K.
+    a_head = {x for f in model.flows if f.source for x in sp.Mul.make_args(declared(f.rate))}
     scale = sp.Dummy(positive=True)
-    scaled = rate.xreplace({x: scale * x for x in people})
-    if differs and sp.expand(scaled - scale * rate) == 0:  # each group at its own rate a head
-        return sp.Add(*(rate.xreplace(renaming) for renaming in renamings))
-    totals = {x: sp.Add(*(renaming[x] for renaming in renamings)) for x in people}
-    return rate.xreplace(renamings[0] | totals)
+    for sizes in [people, *([*people, x] for x in differing if x not in a_head)]:
+        if sp.cancel(rate.xreplace({x: scale * x for x in sizes}) - scale * rate) == 0:
+            return sp.Add(*(rate.xreplace(renaming) for renaming in renamings))
+    raise ModelError(
+        f"With `ageing`, the births {flow.rate} are those of the whole population, so it is not "
+        f"clear which group's {differing[0].name!r} is meant. Give births a parameter that is not "
+        "by group, or write them as a rate a head, such as f*N."
+    )

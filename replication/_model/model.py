@@ -48,6 +48,8 @@ class Groups(NamedTuple):
     base: "Model"
     labels: tuple[str, ...]
     copies: dict[str, tuple[str, ...]]  # such as "S": ("S_young", "S_old")
+    by_infector: tuple[str, ...] = ()
+    sizes: tuple[sp.Expr, ...] = ()  # what exposures divide by, which is 0 in an empty group
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -207,6 +209,11 @@ def plain_odes(model: Model) -> dict[str, sp.Expr]:
 def flow_rates(model: Model) -> tuple[sp.Expr, ...]:
     """Each flow's rate, with the abbreviations written out."""
     return model._rates
+
+
+def group_sizes(model: Model) -> tuple[sp.Expr, ...]:
+    """The divisors that are 0 in an empty group. A share of one, such as I/N, is then 0."""
+    return model._groups.sizes if model._groups else ()
 
 
 def count_rates(model: Model) -> dict[str, sp.Expr]:

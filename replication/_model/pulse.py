@@ -9,11 +9,17 @@ import sympy as sp
 
 from . import declaration
 from .errors import ModelError, listed, unknown_name
+from .expression import name_of
 from .formula import TIME, Formula, declared, formula, names_in
 from .model import Model
-from .values import finite, one_for_each_group
+from .values import finite, for_each_group
 
 _MOST_TIMES = 100_000
+
+
+class _ByLabel(dict[Any, sp.Expr]):
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
 
 
 @dataclass(frozen=True)
@@ -25,7 +31,7 @@ class Pulse:
     pulse shows the state after it, and pulses at one time act in the order of the list.
 
     `None` as target removes people. `count` adds those who move to a running total, as for a
-    `Flow`. In a model from `stratify`, "S" means every group, and `share` may be a list by group.
+    `Flow`. In a model from `stratify`, "S" means every group, and `share` may be by group.
     """
 
     source: str
@@ -40,9 +46,15 @@ class Pulse:
                 "A pulse moves a share of its source, so it needs one. To bring people in for a "
                 'while, use Flow(None, "I", "k*(step(t - 30) - step(t - 31))").'
             )
+        for end in ("source", "target"):
+            object.__setattr__(self, end, name_of(getattr(self, end)))
         declaration.check_ends("pulse", self.source, self.target, self.count)
-        is_list = np.ndim(self.share) == 1
-        share = tuple(map(_share, self.share)) if is_list else _share(self.share)
+        if hasattr(self.share, "keys"):
+            share = _ByLabel((label, _share(each)) for label, each in self.share.items())
+            if len(share) < len(self.share):
+                raise ModelError("A pulse's share has the same label twice.")
+        else:
+            share = tuple(map(_share, self.share)) if np.ndim(self.share) else _share(self.share)
         object.__setattr__(self, "share", share)
         object.__setattr__(self, "times", _times(self.times))
 
@@ -72,7 +84,8 @@ def _share(given: Formula) -> sp.Expr:
     share = declared(given)
     if share.is_number and not 0 <= share <= 1:
         raise ModelError(
-            f"A pulse's share must lie between 0 and 1, but is {given}. For 80%, write 0.8."
+            f"A pulse's share must lie between 0 and 1, but is {given}. For 80%, write 0.8. "
+            'For 200 doses on day 30, use Flow("S", "R", "200*(step(t - 30) - step(t - 31))").'
         )
     return share
 
@@ -95,7 +108,7 @@ def _for_each_group(model: Model, pulse: Pulse) -> list[Pulse]:
     if groups is None:
         return [pulse]
     if pulse.source in groups.copies:
-        shares = one_for_each_group(groups, "share", pulse.share)
+        shares = for_each_group(groups.labels, "share", pulse.share)
     else:
         mine = [x.index(pulse.source) for x in groups.copies.values() if pulse.source in x]
         shares = dict.fromkeys(mine, pulse.share)
@@ -106,7 +119,7 @@ def _for_each_group(model: Model, pulse: Pulse) -> list[Pulse]:
             share = share.xreplace({sp.Symbol(a): sp.Symbol(b) for a, b in own.items()})
         target, count = (own.get(name, name) for name in (pulse.target, pulse.count))
         pulses.append(Pulse(own.get(pulse.source, pulse.source), target, share, pulse.times, count))
-    return pulses or [pulse]
+    return pulses if pulses or pulse.source in groups.copies else [pulse]
 
 
 def _fitted(model: Model, pulse: Pulse) -> Pulse:
@@ -117,7 +130,7 @@ def _fitted(model: Model, pulse: Pulse) -> Pulse:
                 f"In a pulse: {problem} For a compartment that only pulses fill, declare "
                 f'Flow("{end}", None, 0).'
             )
-    if isinstance(pulse.share, tuple):
+    if isinstance(pulse.share, tuple | dict):
         raise ModelError(
             "A list of shares is by group, and needs a source in every group of a model from "
             "`stratify`. For another share at another time, give another Pulse."

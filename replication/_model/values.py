@@ -5,15 +5,17 @@ import re
 from collections.abc import Callable, Mapping, Sequence, Sized
 from dataclasses import dataclass
 from functools import lru_cache
+from numbers import Integral
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import sympy as sp
 
 from .errors import ModelError, listed, unknown_name
 from .expression import as_spelt
 from .formula import Formula, exact, formula
-from .model import Groups, Model
+from .model import Model
 from .parser import SWITCHING
 
 Values = Mapping[str, float]
@@ -67,30 +69,54 @@ def spread(model: Model, values: Any, extra: Sequence[str] = ()) -> Any:
         if name not in groups.copies:
             named[name] = value
             continue
-        for index, each in one_for_each_group(groups, name, value).items():
+        for index, each in for_each_group(groups.labels, name, value).items():
             by_group[groups.copies[name][index]] = each
-    # With ageing, only the first group's copy of a birth rate is in use.
+    # A group that nobody meets, or a parameter that only pulses use, leaves a copy unused.
     in_use = {*model.compartments, *model.parameters, *model.counts, *model.where, *extra}
     return {name: value for name, value in by_group.items() if name in in_use} | named
 
 
-def one_for_each_group(groups: Groups, name: str, value: Any) -> dict[int, Any]:
-    """The value in each group, by position, from a list, a dict by label or a single number."""
-    labels = groups.labels
-    by_label = hasattr(value, "keys") and {*map(str, value.keys())} <= {*labels}
-    if isinstance(value, Mapping) or by_label:
-        given = {str(label): value[label] for label in value.keys()}  # noqa: SIM118
-        check_names(given, labels, "group")
-        return {labels.index(label): each for label, each in given.items()}
+def for_each_group(labels: Sequence[str], name: str, value: Any) -> dict[int, Any]:
+    """The one rule for values by group: by label if they have labels, and otherwise in order.
+
+    A single value goes to each group. The keys of the result are the groups' positions.
+    """
+    if hasattr(value := as_table(value), "keys"):
+        places = positions(labels, name, list(value.keys()))
+        return {place: each for place, (_, each) in zip(places, value.items(), strict=True)}
     if isinstance(value, str) or not np.iterable(value):
         return dict.fromkeys(range(len(labels)), value)
     table = np.asarray(value, dtype=None if hasattr(value, "dtype") else object)
-    if table.shape[-1] != len(labels):
+    if table.shape[-1:] != (len(labels),):
         raise ModelError(
-            f"{name!r} needs a value for each of the {len(labels)} groups, but has "
-            f"{table.shape[-1]}. In `sweep`, give it a row a set and a column a group."
+            f"{name!r} needs a value for each of the {len(labels)} groups, but has the shape "
+            f"{table.shape}. For many sets, give it a row a set and a column a group."
         )
     return dict(enumerate(table.T))
+
+
+def as_table(value: Any) -> Any:
+    """A list of rows that have labels as a DataFrame, and anything else as it is."""
+    has_labels = isinstance(value, list | tuple) and {hasattr(x, "keys") for x in value} == {True}
+    return pd.DataFrame(value) if has_labels else value
+
+
+def positions(labels: Sequence[str], name: str, keys: Sequence[Any]) -> list[int]:
+    """The group that each key stands for. Spaces round a label do not count."""
+    known, given = ([str(each).strip() for each in names] for names in (labels, keys))
+    if len(set(given)) < len(given):
+        raise ModelError(f"{name!r} has the same label twice: {listed(given)}.")
+    if not (unknown := [label for label in given if label not in known]):
+        return [known.index(label) for label in given]
+    # pandas numbers the rows that have no labels, and a selection of rows keeps its numbers.
+    in_order = list(range(len(labels)))
+    is_numbered = all(isinstance(key, Integral) for key in keys) and list(keys) == sorted(keys)
+    could_be_labels = any(map(str.isdigit, known)) and list(keys) != in_order
+    if is_numbered and len(keys) == len(labels) and not could_be_labels:
+        return in_order
+    raise ModelError(
+        f"In {name!r}: {unknown_name(unknown[0], known, 'group')} To go by position, give a list."
+    )
 
 
 def check_parameter_names(

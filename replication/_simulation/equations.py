@@ -7,7 +7,7 @@ import numpy as np
 import sympy as sp
 
 from .._model.formula import TIME, formula, names_in
-from .._model.model import Flow, Model, count_rates, flow_rates, plain_odes
+from .._model.model import Flow, Model, count_rates, flow_rates, group_sizes, plain_odes
 from .landmarks import as_line, find_landmarks, jump_times, landmark_times
 from .python import Function, as_python
 from .tape import Node, Recorder, Tape, check_recordable
@@ -36,7 +36,9 @@ class Equations:
             check_recordable(rate, model.compartments)
         zeros, angles, self.steps, self.drifts = find_landmarks(rates, model.compartments)
         self.tape = Tape()
-        record = Recorder(self.tape, self.columns, self.names, self.steps).record
+        record = Recorder(
+            self.tape, self.columns, self.names, self.steps, group_sizes(model)
+        ).record
         self.slopes = list(map(record, self.formulas))
         self.flows = list(map(record, flow_rates(model)))
         # Each rate of infection by name, raised by enough that round-off leaves it above 0.

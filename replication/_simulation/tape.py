@@ -85,7 +85,10 @@ def check_recordable(part: sp.Expr, state: tuple[str, ...]) -> None:
 
 
 class Recorder:
-    """Puts SymPy formulas on a tape. `switches` are the steps that are read as parameters."""
+    """Puts SymPy formulas on a tape. `switches` are the steps that are read as parameters.
+
+    `sizes` are those of groups, and a share of one is 0 while it is empty.
+    """
 
     def __init__(
         self,
@@ -93,8 +96,9 @@ class Recorder:
         state: Sequence[str],
         parameters: Sequence[str],
         switches: Sequence[sp.Expr] = (),
+        sizes: Sequence[sp.Expr] = (),
     ) -> None:
-        self.tape, self._state = tape, frozenset(state)
+        self.tape, self._state, self._sizes = tape, frozenset(state), frozenset(sizes)
         people = {sp.Symbol(name): tape.put("state", k) for k, name in enumerate(state)}
         given = [*map(sp.Symbol, parameters), *switches]
         fixed = {part: tape.put("parameter", k) for k, part in enumerate(given)}
@@ -159,4 +163,7 @@ class Recorder:
             base, power = factor.args if factor.is_Pow and factor.exp.is_Integer else (factor, 1)
             (above if power > 0 else below).extend([self.record(base, known)] * abs(int(power)))
         top = self.tape.fold("mul", above or [self.tape.number(1)])
-        return self.tape.put("div", top, self.tape.fold("mul", below)) if below else top
+        result = self.tape.put("div", top, self.tape.fold("mul", below)) if below else top
+        for size in (x.base for x in factors if x.is_Pow and x.base in self._sizes):
+            result = self.tape.put("gate", self.record(size, known), result)
+        return result

@@ -65,7 +65,9 @@ def flow_diagram(model: Model, positions: Mapping[str, Sequence[float]] | None =
 
 def _typical_group(groups: Groups) -> Model:
     by_group = [name for name in groups.base.parameters if name in groups.copies]
-    return stratify(groups.base, ["i"], [["C_ij"]], by_group=by_group)
+    return stratify(
+        groups.base, ["i"], [["C_ij"]], by_group=by_group, by_infector=groups.by_infector
+    )
 
 
 def _note(model: Model, shown: Model, has_unpaired: bool) -> str:

@@ -122,3 +122,13 @@ def test_rates_can_be_held_at_a_time():
 def test_a_term_that_is_switched_off_does_not_divide_by_zero():
     model = open_sir("beta*(1 + step(t - 5)/t)*S*I")
     assert [r0(model, SIR_VALUES, {"t": t}) for t in (0, 10)] == pytest.approx([5, 5.5])
+
+
+def test_a_closed_population_that_at_forgets_is_asked_for():
+    hosts = [Flow("S", "I", "b*S*Z", True), Flow("I", "R", "g*I")]
+    model = Model([*hosts, Flow("X", "Z", "c*X*I", True), Flow("Z", "X", "m*Z")], ["I", "Z"])
+    params = {"b": 1, "c": 1, "g": 1, "m": 1}
+    with pytest.raises(ModelError, match="size of 'X'"):
+        r0(model, params, {"S": 9})
+    assert r0(model, params, {"S": 9, "X": 4}) == pytest.approx(6)
+    assert r0(model, params, {"S": 9, "X": 0}) == 0
