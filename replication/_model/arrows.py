@@ -47,6 +47,7 @@ def populations(model: Model) -> list[list[str]]:
     return connected_components((model.compartments, moves))  # type: ignore[no-any-return]
 
 
+@lru_cache(maxsize=128)
 def implied_arrows(model: Model) -> list[Arrow]:
     """The arrows that the equations imply, however the model was declared."""
     # A total such as N stays as it is written, and counts as people.
@@ -57,7 +58,9 @@ def implied_arrows(model: Model) -> list[Arrow]:
 
     # Only terms with the same factor in people, such as S*I, can be two ends of one arrow.
     gains, losses = defaultdict[sp.Expr, list[_Term]](list), defaultdict[sp.Expr, list[_Term]](list)
-    for name, ode in model._written_odes:
+    # A tally may copy a move, so it is the last to be paired.
+    in_use = set().union(*(names_in(ode) for _, ode in model._odes))
+    for name, ode in sorted(model._written_odes, key=lambda pair: pair[0] not in in_use):
         for sign, coefficient, factor in _terms(write_out(ode, meaning), people):
             (gains if sign > 0 else losses)[factor].append(_Term(name, coefficient))
     found = []

@@ -3,6 +3,8 @@ import pytest
 from textbook import ROSS_MACDONALD, SEIR, SIR_VALUES, TWO_STRAINS, open_sir
 
 from replication import Flow, Model, ModelError, audit, papers, stratify
+from replication._analysis.audit.balance import balance
+from replication._analysis.audit.subject import Subject
 
 SIRS = {"S": "L - b*S*I + w*R - mu*S", "I": "b*S*I - (g + mu)*I", "R": "g*I - (w + mu)*R"}
 
@@ -88,6 +90,39 @@ def test_groups_raise_no_alarm():
 def test_a_slip_in_one_equation_is_named(changed, words):
     passed, finding = audited(printed(**changed)).loc["balance"]
     assert passed is False and words in finding
+
+
+CLOSED = {"S": "-b*S*I", "I": "b*S*I - g*I", "R": "g*I"}
+OPEN = {"S": "mu*N - b*S*I/N - mu*S", "I": "b*S*I/N - (g + mu)*I", "R": "g*I - mu*R"}
+NO_R = {"S": "mu - b*S*I - v*S + w*R - mu*S", "I": "b*S*I - (g + mu)*I"}
+
+
+@pytest.mark.parametrize(
+    ("odes", "passed", "words"),
+    [
+        (CLOSED, True, "People are conserved"),
+        (CLOSED | {"S": "b*S*I"}, False, "does not leave S"),
+        (CLOSED | {"I": "2*b*S*I - g*I"}, False, "`I*S*b` leaves S"),
+        (CLOSED | {"R": "-g*I"}, False, "`I*g` leaves R"),
+        (OPEN | {"I": "b*S*I/N - (g + mu - d)*I"}, None, "cannot tell. `I*d` reaches I"),
+        (OPEN | {"R": "g*R - mu*R"}, False, "`R*g` reaches R"),
+        (OPEN | {"R": "g*I"}, False, "Nobody dies in R"),
+        (NO_R | {"S": "mu - b*S*I - mu*S", "R": "g*I"}, None, "Nobody leaves R"),
+        (NO_R | {"S": "mu - b*S*I - (v + mu)*S"}, None, "`S*v` leaves S"),
+        (NO_R, True, "Every term"),
+        (NO_R | {"S": NO_R["S"].replace("R", "(1 - S - I)")}, True, "Every term"),
+        ({"C": "b*S*I/N"} | OPEN, True, "Every term"),
+        ({"C": "b*S*I"} | CLOSED, True, "Every term"),
+        (OPEN | {"I": OPEN["I"] + " - d*I", "D": "d*I"}, True, "conserved"),
+        (CLOSED | {"R": "f*g*I", "H": "h*I"}, None, "`I*h` reaches H"),
+        (OPEN | {"S": "f*S + f*R - b*S*I/N - mu*S"}, True, "Every term"),
+    ],
+)
+def test_balance_says_only_what_it_has_shown(odes, passed, words):
+    where = {"N": "S + I + R"} | ({} if "R" in odes else {"R": "1 - S - I"})
+    model = Model.from_odes(odes, ["I"], {"I": odes["I"].split(" - ")[0]}, where)
+    found = balance(Subject(model, {}, {}))
+    assert found[0] is passed and words in found[1]
 
 
 def test_a_flow_out_of_an_empty_compartment_is_named():

@@ -1,32 +1,39 @@
 """Are people conserved? Births and deaths have no partner either, so look for what they are not."""
 
+from collections import Counter
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import sympy as sp
 
-from ..._model.arrows import Arrow, implied_arrows
-from ..._model.formula import names_in
+from ..._model.arrows import Arrow, implied_arrows, is_remainder, populations
+from ..._model.formula import formula, names_in
 from ..._model.model import Model
-from ..algebra import conserved_sums
 from ..pins import tallies
+from ..stability import mass_balance
 from .subject import Outcome, Subject, some
+
+Sign = tuple[bool, str]  # whether it shows a slip or only leaves a doubt, and what was seen
 
 
 def balance(subject: Subject) -> Outcome:
     model = subject.model
     if model._groups is not None:
         model = model._groups.base  # `stratify` itself loses nobody
-    in_a_fixed_total = {name for law in conserved_sums(dict(model._odes)) for name in law}
-    if in_a_fixed_total >= {*model.compartments} - {*tallies(model)}:
+    if mass_balance(model) == 0:
         return True, "People are conserved: every term that leaves one equation enters another."
     terms = _Unpaired(model)
-    faults = list(terms.cut_arrows())
-    if not faults and not model.flows:  # a Flow to or from None is declared to be a death or birth
-        faults = [*terms.strange_gains(), *terms.strange_losses(), *terms.never_entered()]
-    if faults:
-        return False, (
-            f"{' '.join(list(dict.fromkeys(faults))[:4])} Compare these terms with the flow "
-            "diagram: people who move must leave one equation and enter another at the same rate."
+    signs = list(terms.cut_arrows())
+    if not signs and not model.flows:  # a Flow to or from None is declared to be a death or birth
+        for members in populations(model):
+            signs += _Population(terms, members).signs()
+    if signs:
+        slips = [seen for is_slip, seen in signs if is_slip]
+        shown = " ".join(list(dict.fromkeys(slips or [seen for _, seen in signs]))[:4])
+        return False if slips else None, (
+            f"{'' if slips else 'This check cannot tell. '}{shown} Compare these terms with the "
+            "flow diagram: people who move must leave one equation and enter another at the same "
+            "rate."
         )
     gains = some([f"`{x.rate}` into {x.target}" for x in terms.gains]) or "nothing"
     losses = some([f"`{x.rate}` from {x.source}" for x in terms.losses]) or "nothing"
@@ -36,91 +43,139 @@ def balance(subject: Subject) -> Outcome:
     )
 
 
+class _Term(NamedTuple):
+    """An arrow, with the compartments and parameters that its rate names."""
+
+    source: str | None
+    target: str | None
+    rate: sp.Expr
+    infection: bool
+    people: frozenset[str]
+    parameters: frozenset[str]
+    is_from_the_rest: bool  # as w*(1 - S - I) is
+
+    def __str__(self) -> str:
+        way = (
+            f"reaches {self.target}" if self.target else f"leaves {self.source} and arrives nowhere"
+        )
+        return f"`{self.rate}` {way}"
+
+
+def _term(model: Model, arrow: Arrow, rate: sp.Expr) -> _Term:
+    names, people = names_in(rate), {*model.compartments}
+    rest = any(is_remainder(x, people) for x in sp.Mul.make_args(formula(rate, model.where)))
+    return _Term(*arrow._replace(rate=rate), names & people, names & {*model.parameters}, rest)
+
+
 class _Unpaired:
-    """The terms of a model that have no partner, and the signs that one of them is a slip."""
+    """The terms of a model that have no partner."""
 
     def __init__(self, model: Model) -> None:
-        self.model, arrows = model, implied_arrows(model)
-        self.moves = [x for x in arrows if x.source and x.target]
-        self.gains = [x for x in arrows if not x.source and x.target not in tallies(model)]
+        self.model, self.tallies, arrows = model, tallies(model), implied_arrows(model)
+        terms = [_term(model, x, x.rate) for x in arrows]
+        self.moves = [x for x in terms if x.source and x.target]
+        self.gains = [x for x in terms if not x.source and not self._only_counts(x)]
         self.losses = [
-            x._replace(rate=term)
+            _term(model, x, rate)
             for x in arrows
             if not x.target
-            for term in sp.Add.make_args(sp.expand_mul(x.rate, deep=False))
+            for rate in sp.Add.make_args(sp.expand_mul(x.rate, deep=False))
         ]
-        # A gain in proportion to its own compartment is growth, or comes from using shares.
-        self.arrivals = [x for x in self.gains if x.infection or not _grows(x)]
 
-    def cut_arrows(self) -> Iterator[str]:
+    def cut_arrows(self) -> Iterator[Sign]:
         """A loss and a gain with one parameter, unless that is births that replace deaths."""
-        for gain in self.arrivals:
-            own = self._parameters([x for x in self.losses if x.source == gain.target])
-            shared = self._parameters([gain]) - own
-            for loss in self.losses:
-                if (rate := self._parameters([loss])) and rate <= shared:
-                    yield (
-                        f"`{loss.rate}` leaves {loss.source} and arrives nowhere, while "
-                        f"`{gain.rate}` reaches {gain.target} from nowhere."
-                    )
+        for gain in self.gains:
+            own = {name for x in self.losses if x.source == gain.target for name in x.parameters}
+            # In shares, those who die of the disease leave the others a larger share.
+            is_share = gain.people > {gain.target} and not gain.infection
+            for loss in () if is_share else self.losses:
+                if loss.parameters and loss.parameters <= gain.parameters - own:
+                    yield True, f"{loss}, while {gain} from nowhere."
 
-    def strange_gains(self) -> Iterator[str]:
-        """A gain in proportion to one compartment, which does not lose it."""
-        growth = self._parameters([x for x in self.gains if _grows(x)])
-        linked = {end for move in self.moves for end in move[:2]}
-        for gain in self.arrivals:
-            named = names_in(gain.rate) & {*self.model.compartments}
-            # Pathogens are shed, and a vector's susceptibles may be left out of the model.
-            is_made = gain.infection or (
-                gain.target in self.model.infected and gain.target not in linked
-            )
-            healthy = sorted(named - {*self.model.infected})
-            if gain.infection and len(healthy) == 1 and not _holds_a_remainder(gain.rate, named):
-                yield f"`{gain.rate}` reaches {gain.target}, but does not leave {healthy[0]}."
-            if len(named) == 1 and not is_made and not self._parameters([gain]) & growth:
-                yield f"`{gain.rate}` reaches {gain.target}, but does not leave {min(named)}."
+    def _only_counts(self, gain: _Term) -> bool:
+        """Whether it feeds a tally with a copy of a move, or with a total."""
+        return gain.target in self.tallies and any(
+            gain.people in (set(), x.people) and x.parameters <= gain.parameters for x in self.moves
+        )
 
-    def strange_losses(self) -> Iterator[str]:
-        """A loss that is no death, being from the healthy and spared to others like them."""
+
+class _Population:
+    """The signs of a slip in a set of compartments between which people move."""
+
+    def __init__(self, terms: _Unpaired, members: list[str]) -> None:
+        self.members, self.tallies, self.ill = members, terms.tallies, {*terms.model.infected}
+        self.moves = [x for x in terms.moves if x.source in members]
+        self.gains = [x for x in terms.gains if x.target in members]
+        self.losses = [x for x in terms.losses if x.source in members]
+        self.births = {x.parameters for x in self.gains if not x.infection}
+        causes = Counter(cause for _, cause in {(x.source, x.parameters) for x in self.losses})
+        self.common = {cause for cause, sources in causes.items() if sources > 1}
+        self.recovered = {x.target for x in self.moves if x.source in self.ill} - self.ill
+        self.has_rest = any(x.is_from_the_rest for x in self.gains)
+
+    def signs(self) -> list[Sign]:
+        return [*self._strange_gains(), *self._strange_losses(), *self._missing()]
+
+    def _strange_gains(self) -> Iterator[Sign]:
+        """A gain that is no birth, being in proportion to a compartment which does not lose it."""
+        fertility = {name for x in self.gains if self._is_birth(x) for name in x.parameters}
+        healthy = {*self.members} - self.ill
+        # Where the healthy die and nothing else is born, a gain from them is their offspring.
+        is_barren = len(self.gains) == 1 and any(x.source in healthy for x in self.losses)
+        for gain in (x for x in self.gains if not x.is_from_the_rest):
+            is_offspring = is_barren and gain.people <= healthy
+            is_shed = self.members == [gain.target] and not healthy
+            if gain.infection:
+                if len(gain.people - self.ill) == 1:
+                    yield True, f"{gain}, but does not leave {min(gain.people - self.ill)}."
+            elif not gain.people or gain.parameters & fertility:
+                if gain.parameters in {x.parameters for x in self.moves} - self.common:
+                    yield True, f"{gain} from nowhere, at a rate that also moves people."
+            elif gain.people == {gain.target} or gain.target in self.tallies:
+                yield False, f"{gain} from nowhere."
+            elif not (gain.target in gain.people or is_offspring or is_shed):
+                yield True, f"{gain}, but does not leave {min(gain.people)}."
+
+    def _strange_losses(self) -> Iterator[Sign]:
+        """A loss that is no death, being at the rate of a move, or spared to others."""
+        # If some people have no equation, a loss may be on its way to them.
+        is_whole = bool(self.recovered) and not self.has_rest
+        mortal = {x.source for x in self.losses if x.parameters in self.common}
         for loss in self.losses:
-            if loss.source in self.model.infected:
-                continue
-            kin = self._linked_to(loss.source) - {*tallies(self.model)}
-            by_source = [self._parameters([x for x in self.losses if x.source == y]) for y in kin]
-            common = set.intersection(*by_source)
-            is_extra = common and not common & self._parameters([loss])
-            is_lone = not any(
-                x.source in kin - {*self.model.infected, loss.source} for x in self.losses
+            is_split = any(
+                x.people == loss.people and x.parameters >= loss.parameters and x.rate != loss.rate
+                for x in self.moves
             )
-            if len(kin) > 1 and (
-                is_extra or (is_lone and kin - {*self.model.infected, loss.source})
-            ):
-                yield f"`{loss.rate}` leaves {loss.source} and arrives nowhere."
+            is_borrowed = loss.parameters in {x.parameters for x in self.moves} and not is_split
+            if (loss.people and loss.source not in loss.people) or (is_borrowed and is_whole):
+                yield True, f"{loss}."
+            elif not (loss.source in self.ill or loss.parameters in self.common or self.has_rest):
+                is_infection = bool(loss.people & self.ill) and len(self.members) > 1
+                if is_infection or loss.source in mortal or not self.births:
+                    yield is_infection or is_whole, f"{loss}."
 
-    def never_entered(self) -> Iterator[str]:
-        """A compartment without a gain, in a model that has births to replace the rest."""
+    def _missing(self) -> Iterator[Sign]:
+        """A compartment that nobody enters, or in which nobody dies while others do."""
         entered = {x.target for x in (*self.moves, *self.gains)}
-        if any(not x.infection for x in self.gains):
-            for name in self.model.compartments:
-                if name not in entered and name not in tallies(self.model):
-                    yield f"Nobody enters {name}."
+        susceptible = {x.source for x in self.moves if x.infection and not self.births}
+        for name in (x for x in self.members if x not in {*entered, *susceptible, *self.tallies}):
+            yield bool(self.births) or name in self.ill, f"Nobody enters {name}."
+        if self.common and not self.gains:
+            yield False, f"People die in {self.losses[0].source}, but nobody is born."
+        spared = [x for x in self.members if all(loss.source != x for loss in self.losses)]
+        for name in spared if self.births and self.losses else ():
+            exits = {x.parameters for x in self.moves if x.source == name}
+            if name not in self.tallies:
+                # Few die in a short illness, but births that replace deaths count on them all.
+                is_odd = {*spared} <= {name, *self.tallies} and (
+                    self.common & self.births if name in self.ill else self.common
+                )
+                is_slip = bool(not exits or exits & self.common or is_odd)
+                yield is_slip, f"Nobody dies in {name}, though others do."
+            elif self.common and self.recovered <= {*self.tallies}:
+                yield False, f"Nobody leaves {name}, which is right only if it is a tally."
 
-    def _parameters(self, arrows: list[Arrow]) -> set[str]:
-        return {name for x in arrows for name in names_in(x.rate) if name in self.model.parameters}
-
-    def _linked_to(self, name: str | None) -> set[str | None]:
-        found = {name}
-        for _ in self.moves:
-            found.update(end for move in self.moves if found & {*move[:2]} for end in move[:2])
-        return found
-
-
-def _holds_a_remainder(rate: sp.Expr, compartments: frozenset[str]) -> bool:
-    """Whether the infected come from a bracket such as (N - I - R), which has no equation."""
-    return any(x.is_Add and names_in(x) & compartments for x in sp.Mul.make_args(rate))
-
-
-def _grows(gain: Arrow) -> bool:
-    return any(
-        factor.as_base_exp()[0] == sp.Symbol(gain.target) for factor in sp.Mul.make_args(gain.rate)
-    )
+    def _is_birth(self, gain: _Term) -> bool:
+        """Whether it comes from nobody in particular, or is the healthy's own growth."""
+        has_twin = any(x.rate == gain.rate for x in self.gains if x != gain)
+        return not gain.people or (gain.people == {gain.target} - self.ill and not has_twin)
