@@ -91,11 +91,13 @@ def equilibria(
     found: list[np.ndarray] = []
     for population in np.geomspace(1e-3, 1e9, 300):
         guess = population * 10 ** random.uniform(-4, 0, len(odes))
-        result = root(slopes, guess, jac=jacobian, tol=1e-12)
-        is_rounding = abs(result.x) < 1e-12 * max(abs(result.x))
-        state = np.where(is_rounding, 0, result.x)
+        with np.errstate(all="ignore"):  # an empty population makes S/N undefined
+            result = root(slopes, guess, jac=jacobian, tol=1e-12)
+            is_rounding = abs(result.x) < 1e-12 * max(abs(result.x))
+            state = np.where(is_rounding, 0, result.x)
+            is_possible = min(state) >= 0 and np.isfinite(jacobian(state)).all()
         is_new = not any(np.allclose(state, other) for other in found)
-        if result.success and min(state) >= 0 and is_new:
+        if result.success and is_possible and is_new:
             found.append(state)
     if len(found) > 20:
         raise ValueError("There seem to be equilibria of every size. Is the population closed?")

@@ -72,6 +72,13 @@ def test_a_closed_population_needs_its_size():
         textbook.equilibria(SIR, VALUES)
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_growing_population_has_no_equilibrium():
+    paper = papers.load("usman2016").variants["counts"]
+    params = paper.params | {"pi": 0.2}
+    assert textbook.equilibria(by_symbol(paper.model.odes), by_symbol(params)) == []
+
+
 def test_r0_is_the_largest_of_several_eigenvalues():
     human, vector, a, b = sp.symbols("human vector a b", positive=True)
     new = {human: a * vector, vector: b * human}
