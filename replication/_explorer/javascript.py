@@ -12,12 +12,11 @@ import sympy as sp
 
 from .._analysis.next_generation import two_vectors
 from .._analysis.pins import pins
-from .._model.errors import ModelError
 from .._model.model import count_rates, group_sizes, plain_odes
 from .._model.pulse import checked_pulses
 from .._simulation.compiled.jacobian import gradients
 from .._simulation.landmarks import find_landmarks
-from .._simulation.tape import Node, Recorder, Tape
+from .._simulation.tape import Node, Recorder, Tape, check_recordable
 from .description import Description
 from .reproduction import Reproduction
 
@@ -44,6 +43,8 @@ def program(explorer: Description, reproduction: Reproduction) -> str:
     model, columns, tape = explorer.model, list(explorer.initial), Tape()
     changes = plain_odes(model) | count_rates(model)
     rates = [changes.get(name, sp.S.Zero) for name in columns]
+    for part in [*rates, *reproduction.state, explorer.printed_r0 or sp.S.Zero]:
+        check_recordable(part, model.compartments)
     lines, waves, steps, drifts = find_landmarks(rates, model.compartments)
     plain = Recorder(tape, columns, list(explorer.params), (), group_sizes(model))
     # Between two jumps a step is a constant, which the solver keeps after the parameters.
@@ -94,11 +95,6 @@ def _function(tape: Tape, outputs: Sequence[Node | None]) -> str:
     lines: list[str] = []
 
     def write(operation: str, *operands: Any) -> str:
-        if operation not in _CODE:
-            raise ModelError(
-                f"A web page cannot work out {operation}. Write the formula with the functions "
-                "that `formula` lists."
-            )
         lines.append(f"const x{len(lines)} = {_CODE[operation].format(*operands)};")
         return f"x{len(lines) - 1}"
 

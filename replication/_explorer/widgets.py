@@ -79,7 +79,7 @@ class Panel:
         formulas = markup.formulas(explorer, derive(explorer))
         notes = "".join(
             f'<div style="display: flex; gap: 0.4em; align-items: center; margin: 0.5em 0">'
-            f"<span>{heading}</span><div>{formula}</div></div>"
+            f'<span>{heading}</span><div style="display: grid; gap: 0.7em">{formula}</div></div>'
             for heading, formula in formulas.items()
         )
         options = _wrapping([*self.toggles.values(), self.log, self.end])

@@ -39,7 +39,9 @@ def download(filename: str, text: str, label: str) -> None:
     """Show a link that saves `text` as a file. The link holds the file, so it needs no server."""
     address = "data:application/octet-stream;base64," + b64encode(text.encode()).decode()
     link = f'<a download="{html.escape(filename)}" href="{address}">{html.escape(label)}</a>'
-    display({"text/html": f'<p class="download">{link}</p>', "text/plain": label}, raw=True)
+    # In a notebook that it does not trust yet, JupyterLab drops both the address and this style.
+    note = "<small>(run this cell first)</small><style>.download small { display: none }</style>"
+    display({"text/html": f'<p class="download">{link} {note}</p>', "text/plain": label}, raw=True)
 
 
 def figure(drawing: Any, caption: str, alt: str) -> None:

@@ -5,6 +5,8 @@ import sys
 from dataclasses import FrozenInstanceError, replace
 
 import pytest
+import sympy as sp
+from bs4 import BeautifulSoup
 from IPython.core.interactiveshell import InteractiveShell
 from IPython.utils.capture import capture_output
 
@@ -115,3 +117,19 @@ def test_an_unknown_place_is_refused(outbreak, monkeypatch):
     monkeypatch.setenv("REPLICATION_OUTPUT", "web")
     with pytest.raises(ModelError, match="stored, site or print"):
         outbreak._ipython_display_()
+
+
+def test_a_page_names_a_function_that_it_cannot_work_out():
+    capped = sp.Piecewise((sp.Symbol("I"), sp.Symbol("I") < 5), (5, True))
+    for rate, cause in [(sp.atan(sp.Symbol("I")), "atan"), (capped, "switches on 'I'")]:
+        explorer = Explorer(Model([Flow("I", "R", rate)], ["I"]), {}, {"I": 1}, 5)
+        with pytest.raises(ModelError, match=cause):
+            explorer.to_html()
+
+
+def test_an_odd_name_stays_text_in_a_page():
+    rate = sp.Symbol("b'") * sp.Symbol(r"\gamma_{h}") * sp.Symbol("I")
+    model = Model([Flow("I", "R", rate)], ["I"])
+    page = Explorer(model, dict.fromkeys(model.parameters, 1), {"I": 1}, 5).to_html()
+    sliders = BeautifulSoup(page, "html.parser").select(".explorer-slider")
+    assert {slider["data-name"] for slider in sliders} == {"b'", r"\gamma_{h}"}

@@ -125,3 +125,16 @@ def test_a_slider_works_in_jupyterlab(browser, lab):
 
         page.get_by_role("button", name="Reset", exact=True).click()
         expect(ours).to_have_text("2", timeout=patience)
+
+        # Saved and reopened without its kernel, it says what to do.
+        with page.expect_response(
+            lambda reply: reply.request.method == "PUT" and "sir" in reply.url
+        ):
+            page.keyboard.press("Control+s")
+        address = lab.replace("lab/tree/sir.ipynb", "api/sessions%s")
+        (session,) = page.request.get(address % "").json()
+        page.request.delete(address % f"/{session['id']}")
+        page.goto(lab)
+        gone = page.get_by_text("model not found")
+        assert "Run this cell" in gone.evaluate("box => getComputedStyle(box, '::after').content")
+        expect(gone).to_have_css("font-size", "0px")
