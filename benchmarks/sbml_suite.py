@@ -7,12 +7,13 @@ import sys
 import warnings
 from collections import Counter
 from pathlib import Path
+from typing import Any
 
 import libsbml
 import numpy as np
 import pandas as pd
 
-from replication import ModelError, ModelWarning, SBMLModel, evaluate, formula, from_sbml, simulate
+from replication import ModelError, ModelWarning, evaluate, formula, from_sbml, simulate
 
 
 def verdict(file: Path) -> str:
@@ -48,7 +49,7 @@ def verdict(file: Path) -> str:
     return "right" if all(agree) else "wrong"
 
 
-def _values(loaded: SBMLModel, times: np.ndarray) -> dict[str, np.ndarray]:
+def _values(loaded: Any, times: np.ndarray) -> dict[str, np.ndarray]:
     """The compartments, counts, parameters and abbreviations at these times."""
     run = simulate(loaded.model, loaded.params, loaded.initial, times, loaded.changes)
     values = {name: run[name].to_numpy() for name in run} | {"t": times}

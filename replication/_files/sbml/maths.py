@@ -73,7 +73,7 @@ class Maths:
             read = self._condition if element.getElementName() == "trigger" else self._formula
             return read(element.getMath(), local or {})
         except RecursionError:
-            raise unreadable(f"a function that calls itself, in {place}") from None
+            raise unreadable(f"{place}: it nests too deeply, or a function calls itself") from None
         except (ValueError, TypeError, ArithmeticError) as error:
             raise unreadable(f"{place}: {str(error).rstrip('.')}") from None
 

@@ -8,7 +8,9 @@ import numpy as np
 
 from .native import FIXED, call, inlined
 
-TOLERANCE = 1e-9  # its estimate is of order 4, and far above the true error
+# The estimate is of order 4, and well above the true error. An error in a fast part of the model
+# is gone within a few steps, so only the rest adds up over a run.
+TOLERANCE, _LASTING_TOLERANCE = 1e-8, 1e-9
 
 _GAMMA = 0.21193756319429014
 _NODES, _DRIFTS = np.ones(8), np.zeros(8)
@@ -68,12 +70,16 @@ def attempt(
     _stage(FIXED[5], point, new, matrix)
     _stage(FIXED[6], point, new, matrix)
     _stage(FIXED[7], point, new, matrix)
-    error = 0.0
+    for row in range(8, 11):  # what is left of the error after three short implicit steps
+        _multiply(matrix, slopes[row], slopes[row + 1], 1 / (_GAMMA * h))
+    error, lasting = 0.0, 0.0
     for i in range(count):
         new[i] += slopes[8, i]
-        error += (slopes[8, i] / (floors[i] + TOLERANCE * max(abs(y[i]), abs(new[i])))) ** 2
+        weight = 1 / (floors[i] + TOLERANCE * max(abs(y[i]), abs(new[i])))
+        error += (weight * slopes[8, i]) ** 2
+        lasting += (weight * slopes[11, i] * (TOLERANCE / _LASTING_TOLERANCE)) ** 2
     call(function, now + h, new, parameters, slopes[12])
-    return np.sqrt(error)  # type: ignore[no-any-return]
+    return np.sqrt(max(error, lasting))  # type: ignore[no-any-return]
 
 
 @inlined
@@ -92,11 +98,16 @@ def _stage(stage: int, point: tuple, trial: np.ndarray, inverse: np.ndarray) -> 
         for earlier in range(stage):
             total += _C[stage, earlier] * per_step * slopes[earlier + 1, i]
         slopes[9, i] = total + slopes[9 if stage > 0 else 0, i]
-    for i in range(count):
+    _multiply(inverse, slopes[9], slopes[stage + 1], 1.0)
+
+
+@inlined
+def _multiply(matrix: np.ndarray, vector: np.ndarray, product: np.ndarray, by: float) -> None:
+    for i in range(matrix.shape[1]):
         total = 0.0
-        for j in range(count):
-            total += inverse[i, j] * slopes[9, j]
-        slopes[stage + 1, i] = total
+        for j in range(matrix.shape[1]):
+            total += matrix[i, j] * vector[j]
+        product[i] = by * total
 
 
 @inlined

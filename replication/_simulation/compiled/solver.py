@@ -33,7 +33,7 @@ class _Compiled:
         infected = np.isin(np.arange(count), equations.infected)
         rare_share = 1e-6 if may_cancel(equations) else 0.0
         explicit = 12 * self.slopes.size + 150 * count  # operations in a step, roughly
-        stiff_cost = 2 + count**3 / explicit
+        stiff_cost = 0.6 + (count + 16) * count**2 / explicit
         budget = float(min(_OPERATIONS_BETWEEN_PAUSES / explicit, _MOST_STEPS_BETWEEN_PAUSES))
         self._facts = infected, len(equations.model.compartments), rare_share, stiff_cost, budget
 
