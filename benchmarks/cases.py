@@ -1,7 +1,7 @@
 """The models that are timed, and their accurate solutions."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import sympy as sp
@@ -77,4 +77,25 @@ SEASONAL = Case(
     np.linspace(0, 20, 1041),
     "a",
 )
+LATENT = Case(
+    "stiff",
+    Model(
+        [
+            Flow(None, "S", "mu*K"),
+            Flow("S", "E", "beta*S*I/K", infection=True),
+            Flow("E", "I", "sigma*E"),
+            Flow("I", "R", "gamma*I"),
+            *(Flow(name, None, f"mu*{name}") for name in "SEIR"),
+        ],
+        ["E", "I"],
+    ),
+    {"K": 1000, "mu": 0.002, "beta": 0.4, "sigma": 30, "gamma": 0.1},
+    {"S": 990, "I": 10},
+    np.linspace(0, 400, 201),
+    "beta",
+)
+# From a model that is only just stiff to one that is very stiff.
+STIFFENING = [
+    replace(LATENT, params=LATENT.params | {"sigma": sigma}) for sigma in (30, 300, 3000, 100_000)
+]
 CASES = (ORDINARY, STIFF, SEASONAL)

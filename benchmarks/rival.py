@@ -46,7 +46,7 @@ class Rival:
         """Take the loosest tolerance that is as accurate as we are, or else its most accurate."""
         errors = {}
         for tolerance in _TOLERANCES:
-            self._set(tolerance)
+            self.set_tolerance(tolerance)
             try:
                 errors[tolerance] = error(self.sweep(values), exact)
             except RuntimeError:
@@ -55,9 +55,9 @@ class Rival:
                 break
         if errors:
             tolerance, self.error = min(errors.items(), key=lambda pair: pair[1])
-            self._set(tolerance)
+            self.set_tolerance(tolerance)
 
-    def _set(self, tolerance: float) -> None:
+    def set_tolerance(self, tolerance: float) -> None:
         if self.solver == "RK45":
             self.runner.integrator.epsilon = tolerance
         else:

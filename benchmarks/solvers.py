@@ -8,11 +8,12 @@ import numpy as np
 
 from replication import Model, sample, simulate, sweep
 
-from .cases import CASES, ORDINARY, STIFF, Case, error
+from .cases import CASES, ORDINARY, STIFF, STIFFENING, Case, error
 from .measure import Row, cpu_seconds, duration, once
 from .rival import SOLVERS, Rival, best
 
 SETS, RUNS = 2000, 1000
+_STIFF_SETS = 100
 _WARM_UP = 50  # runs, after which any model has been compiled
 _SWEEP_TARGETS = {"ordinary": 12, "stiff": 3, "seasonal": 8}
 _CHECKED = np.linspace(0, SETS - 1, 5).astype(int)
@@ -32,6 +33,29 @@ def one_run() -> Iterator[Row]:
         if case is ORDINARY:
             untuned.error = error(np.array(untuned.run()), exact)
             yield _race("The same, at its default tolerance", times[::2], our_error, untuned, None)
+    yield from _stiffening()
+
+
+def _stiffening() -> Iterator[Row]:
+    """Against a fixed tolerance of 1e-10. To meet the target we must be no less accurate."""
+    for case in STIFFENING:
+        rival, values = Rival(case, SOLVERS[0]), case.spread(_STIFF_SETS)
+        rival.set_tolerance(1e-10)
+        exact = np.array([case.reference({case.swept: value}) for value in values[[0, -1]]])
+        single = partial(simulate, case.model, case.params, case.initial, case.times)
+        many = partial(_sweep, case, _STIFF_SETS)
+        many()  # which compiles the model
+        races = [
+            ("`simulate`, repeated", single, rival.run, case.reference({}), slice(None)),
+            (f"`sweep`, {_STIFF_SETS} sets", many, partial(rival.sweep, values), exact, [0, -1]),
+        ]
+        for work, ours, theirs, reference, checked in races:
+            our_error, rival.error = (
+                error(np.array(x())[checked], reference) for x in (ours, theirs)
+            )
+            work += f", SEIR with σ = {case.params['sigma']:,}"
+            row = _race(work, cpu_seconds(ours, theirs), our_error, rival, 1.5)
+            yield row._replace(met=row.met and our_error <= rival.error)
 
 
 def sweeps() -> Iterator[Row]:
@@ -142,7 +166,9 @@ def _sample(runs: int) -> np.ndarray:
     return sample(ORDINARY.model, ORDINARY.params, ORDINARY.initial, ORDINARY.times, runs, seed=1)
 
 
-def _race(work: str, times: list[float], our_error: float, rival: Rival, target: int | None) -> Row:
+def _race(
+    work: str, times: list[float], our_error: float, rival: Rival, target: float | None
+) -> Row:
     ours, theirs = times
     return Row(
         work,
