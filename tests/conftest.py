@@ -51,13 +51,17 @@ def window(browser):
 
 
 def execute_explorers(paths, output):
-    """As `execute_all`, but it runs only the explorers, whose cells need no other."""
+    """As `execute_all`, but it runs only the explorers."""
     from replication._publish.execute import execute_all
 
     stored = {path: notebook.read(path) for path in paths}
     needed = {}
     for path, whole in stored.items():
-        needed[path] = [cell for cell in whole.cells if INVITATION in str(cell.get("outputs"))]
+        code = [cell for cell in whole.cells if cell.cell_type == "code"]
+        needed[path] = [cell for cell in code if INVITATION in str(cell.outputs)]
+        # Each runs alone, but for the one that shows the reader's own model.
+        if path.stem == "your-own-paper":
+            needed[path] = code[: code.index(needed[path][-1]) + 1]
         notebook.write(type(whole)(whole, cells=needed[path]), path)
     for path, excerpt in execute_all(paths, output):
         if isinstance(excerpt, BookError):
