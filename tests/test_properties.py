@@ -101,8 +101,13 @@ PIECES = "S I pi lambda 0 1 9 99 .5 1e308 + - * / ** ^ ( ( ) ) , . ' [ exp( log(
 PIECES += " tanh( sin( __import__( eval( print("
 
 
+# Any character. `st.text` would first spend seconds on a table of them.
+characters = (st.integers(0, 127) | st.integers(0, 0x2FFF) | st.integers(0, 0x10FFFF)).map(chr)
+texts = (st.lists(characters) | st.lists(st.sampled_from(PIECES.split()), max_size=14)).map("".join)
+
+
 @settings(quick, max_examples=400)
-@given(st.text() | st.lists(st.sampled_from(PIECES.split()), max_size=14).map("".join))
+@given(texts)
 def test_the_parser_raises_nothing_but_model_error(text):
     with suppress(ModelError):
         assert isinstance(formula(text), sp.Expr)

@@ -106,7 +106,7 @@ def characteristic_coefficients(matrix: sp.MatrixBase) -> list[sp.Expr]:
 def conserved_sums(odes: Mapping[str, sp.Expr]) -> list[Law]:
     """The sums in which every term cancels. No sum holds the first compartment of another."""
     rows = defaultdict[sp.Expr, dict[int, sp.Expr]](dict)
-    for column, ode in enumerate(_multiplied_out(list(odes.values()))):
+    for column, ode in enumerate(expanded(list(odes.values()))):
         for term, coefficient in ode.as_coefficients_dict().items():
             if coefficient != 0:
                 rows[term][column] = coefficient
@@ -121,7 +121,8 @@ def conserved_sums(odes: Mapping[str, sp.Expr]) -> list[Law]:
     return [{x: w for x, w in zip(odes, row, strict=True) if w != 0} for row in weights]
 
 
-def _multiplied_out(odes: list[sp.Expr]) -> list[sp.Expr]:
+def expanded(odes: list[sp.Expr]) -> list[sp.Expr]:
+    """The derivatives multiplied out, if that is quick."""
     try:
         return in_time(lambda: [sp.expand_mul(ode) for ode in odes], "", SECONDS / 2)
     except TooSlow:

@@ -11,7 +11,7 @@ import sympy as sp
 from sympy.solvers.solveset import NonlinearError
 
 from .._model.arrows import populations
-from .._model.errors import ModelError, listed
+from .._model.errors import ModelError, listed, some
 from .._model.formula import formula, names_in, step, write_out
 from .._model.latex import Named
 from .._model.model import Model, as_declared
@@ -233,15 +233,11 @@ def _only(model: Model, states: list[State], odes: dict[str, sp.Expr]) -> State:
     states = [s for s, p in zip(states, present, strict=True) if not any(p < q for q in present)]
     if not states:
         sinks = [name for name, ode in odes.items() if ode != 0 and name not in names_in(ode)]
-        mend = "Check the births and deaths."
-        if sinks:
-            mend = (
-                f"Nobody leaves {listed(sinks)}: add deaths, or if it is a tally, keep it out of "
-            )
-            mend += "every rate and total."
+        tally = "add deaths, or if it is a tally, keep it out of every rate and total"
+        mend = f"Nobody leaves {listed(sinks)}: {tally}" if sinks else "Check the births and deaths"
         raise ModelError(
             "There is no disease-free equilibrium: without infection the population never comes "
-            f"to rest. {mend}"
+            f"to rest. {mend}."
         )
     if len(states) > 1:
         name = next(x for x in states[0] if states[0][x] != states[-1][x])
@@ -254,8 +250,7 @@ def _only(model: Model, states: list[State], odes: dict[str, sp.Expr]) -> State:
 
 def _rests_at(states: list[State]) -> str:
     def described(state: State) -> str:
-        parts = [f"any {x}" if x == v else f"{x} = {_shown(v)}" for x, v in state.items()]
-        return ", ".join(parts[:8]) + (", ..." if len(parts) > 8 else "")
+        return some([f"any {x}" if x == v else f"{x} = {_shown(v)}" for x, v in state.items()])
 
     return f"Without infection the model rests at {'; or '.join(map(described, states))}."
 

@@ -53,10 +53,11 @@ def _from_sympy(part: sp.Expr, names: list[sp.Symbol]) -> Callable[..., Any]:
 
     def function(*point: Any) -> Any:
         try:
-            found, *by_name = map(np.real_if_close, compiled()(*map(np.real, point)))
+            results: list[Any] = [np.real_if_close(x) for x in compiled()(*map(np.real, point))]
         except (NameError, TypeError, NotImplementedError):
             problem = not_a_function(part.func.__name__, ",".join(map(str, part.args)))
             raise ModelError(f"Cannot work out {part}: {problem}.") from None
+        found, *by_name = results
         for x, slope in zip(point, by_name, strict=True):
             if np.iscomplexobj(x):
                 found = found + 1j * np.where(x.imag == 0, 0, x.imag * slope)

@@ -1,5 +1,6 @@
 """The next-generation matrix and the reproduction number."""
 
+import math
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -8,6 +9,7 @@ from typing import Any, overload
 
 import numpy as np
 import sympy as sp
+from sympy.polys.matrices import DomainMatrix
 
 from .._model.errors import ModelError
 from .._model.formula import formula, step
@@ -15,12 +17,12 @@ from .._model.latex import aligned, latex
 from .._model.model import Model, as_declared, group_sizes
 from .._model.values import Values, by_set, check_parameter_names, exact_parameters, spread, symbols
 from .algebra import (
+    characteristic_coefficients,
     in_time,
     is_undefined,
     tidy,
     with_positive_symbols,
 )
-from .closed_form import NO_FORMULA, inverse, largest_eigenvalue
 from .disease_free import State, as_point, disease_free, numeric_disease_free, states_like
 from .floats import floats
 from .pins import At, Pins, constant_rates, pins
@@ -36,6 +38,7 @@ _SINGULAR = (
     "The matrix V is singular: people never leave some infected compartment, so R0 is not "
     "finite. Give each one a way out (recovery, progression or death) at a rate above zero."
 )
+_NO_FORMULA = "Found no closed form for R0. Pass `params` to `r0` for a number."
 
 
 @dataclass(frozen=True)
@@ -53,7 +56,7 @@ class NextGeneration:
     @cached_property
     def V_inverse(self) -> sp.ImmutableMatrix:
         """Entry (i, j) is the time that someone who enters j will spend in i."""
-        return tidy(in_time(lambda: inverse(self.V), NO_FORMULA))
+        return tidy(in_time(lambda: _inverse(self.V), _NO_FORMULA))
 
     @cached_property
     def matrix(self) -> sp.ImmutableMatrix:
@@ -63,7 +66,7 @@ class NextGeneration:
     @cached_property
     def spectral_radius(self) -> sp.Expr:
         """R0. Raises `ModelError` where it has no closed form."""
-        return in_time(lambda: largest_eigenvalue(self.matrix), NO_FORMULA)
+        return in_time(lambda: _largest_eigenvalue(self.matrix), _NO_FORMULA)
 
     def _repr_latex_(self) -> str:
         rows = [("F", latex(self.F)), ("V", latex(self.V))]
@@ -195,11 +198,11 @@ def _next_generation(model: Model, pinned: Pins) -> NextGeneration:
         sp.Symbol(name): formula(value) for name, value in disease_free(model, dict(pinned)).items()
     }
     vectors = two_vectors(model, pinned)
-    slopes = in_time(lambda: [_slopes(model, each, state) for each in vectors], NO_FORMULA)
+    slopes = in_time(lambda: [_slopes(model, each, state) for each in vectors], _NO_FORMULA)
     F, V = map(tidy, slopes)
     # A determinant that is zero at unrelated values is zero everywhere, and far quicker to find.
     generic = {x: sp.Rational(1, sp.prime(k + 9)) for k, x in enumerate(sp.ordered(V.free_symbols))}
-    if in_time(lambda: V.xreplace(generic).det(method="domain-ge"), NO_FORMULA) == 0:
+    if in_time(lambda: V.xreplace(generic).det(method="domain-ge"), _NO_FORMULA) == 0:
         raise ModelError(_SINGULAR)
     return NextGeneration(model.infected, F, V)
 
@@ -218,3 +221,48 @@ def _slopes(model: Model, vector: tuple[sp.Expr, ...], state: State) -> sp.Immut
     if is_undefined(matrix := matrix.xreplace(state)):
         raise ModelError(_NO_SLOPE)
     return matrix
+
+
+def _inverse(matrix: sp.ImmutableMatrix) -> sp.ImmutableMatrix:
+    """The inverse, in terms of the entries as they are written."""
+    # Standing a symbol in for each entry keeps long formulas from being multiplied out.
+    names = {entry: sp.Dummy() for entry in matrix if entry != 0}
+    pattern = DomainMatrix.from_Matrix(matrix.applyfunc(lambda entry: names.get(entry, entry)))
+    inverted = pattern.to_field().inv().to_Matrix()
+    return sp.ImmutableMatrix(inverted.xreplace({name: entry for entry, name in names.items()}))
+
+
+def _largest_eigenvalue(matrix: sp.ImmutableMatrix) -> sp.Expr:
+    """The largest radius among the groups of compartments that infect one another."""
+    groups = matrix.strongly_connected_components()
+    radii = {_perron_root(matrix.extract(group, group)) for group in groups} - {sp.S.Zero}
+    return sp.Max(*radii) if radii else sp.S.Zero
+
+
+def _perron_root(block: sp.ImmutableMatrix) -> sp.Expr:
+    if block.rows == 1:
+        return block[0, 0]
+    if _has_rank_one(block):
+        return min(tidy(block.trace()), block.trace(), key=sp.count_ops)
+    if block.rows == 2:
+        (a, b), (c, d) = block.tolist()
+        if a == 0 and d == 0:
+            return sp.sqrt(tidy(b * c))
+        return (a + d + sp.sqrt((a - d) ** 2 + 4 * b * c)) / 2
+    if block.rows > 5:
+        raise ModelError(_NO_FORMULA)
+    # A cycle of hosts gives a polynomial in a power of the eigenvalue, which may be solvable.
+    terms = {k: tidy(-c) for k, c in enumerate(characteristic_coefficients(block)) if k and c != 0}
+    period = math.gcd(*terms)
+    if max(terms) > 2 * period:
+        raise ModelError(_NO_FORMULA)
+    first, second = terms.get(period, 0), terms.get(2 * period, 0)
+    return sp.root((first + sp.sqrt(first**2 + 4 * second)) / 2 if second else first, period)
+
+
+def _has_rank_one(block: sp.ImmutableMatrix) -> bool:
+    return 0 not in list(block) and all(
+        sp.cancel(block[0, 0] * block[i, j] - block[i, 0] * block[0, j]) == 0
+        for i in range(1, block.rows)
+        for j in range(1, block.cols)
+    )

@@ -152,6 +152,8 @@ def _covered(gains: list[_Term], loss: sp.Expr) -> tuple[_Term, ...]:
 
 def _is_never_negative(coefficient: sp.Expr) -> bool:
     """Tried at fixed points with every parameter between 0 and 1, as a share would be."""
+    if not any(term.could_extract_minus_sign() for term in sp.Add.make_args(coefficient)):
+        return True
     random = np.random.default_rng(0)
     points = {name: random.random(200) ** 4 for name in sorted(names_in(coefficient))}
     return bool(np.all(evaluate(coefficient, points) >= 0))

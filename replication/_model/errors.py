@@ -1,6 +1,6 @@
 """What the package raises and warns with."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 _MOST_LISTED = 40
@@ -19,11 +19,16 @@ def listed(names: Iterable[object]) -> str:
     return ", ".join(repr(str(name)) for name in names)
 
 
+def some(items: Sequence[str], most: int = 8) -> str:
+    """A list for a sentence, cut short if it is long."""
+    rest = f", and {len(items) - most} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + rest
+
+
 def unknown_name(name: object, known: Iterable[str], kind: str) -> ModelError:
     """The error for a name that is not among the model's names of this kind."""
     by_lower_case = {each.lower(): each for each in known}
     close = get_close_matches(str(name).lower(), by_lower_case, n=1)
     hint = f" Did you mean {by_lower_case[close[0]]!r}?" if close else ""
-    names = list(known)
-    shown = listed(names[:_MOST_LISTED]) + (", ..." if len(names) > _MOST_LISTED else "")
+    shown = some([repr(str(each)) for each in known], _MOST_LISTED)
     return ModelError(f"{name!r} is not a {kind} of the model.{hint} It has: {shown or 'none'}.")

@@ -50,7 +50,7 @@ class Pulse:
             object.__setattr__(self, end, name_of(getattr(self, end)))
         declaration.check_ends("pulse", self.source, self.target, self.count)
         if hasattr(self.share, "keys"):
-            share = _ByLabel((label, _share(each)) for label, each in self.share.items())
+            share: Any = _ByLabel((label, _share(each)) for label, each in self.share.items())
             if len(share) < len(self.share):
                 raise ModelError("A pulse's share has the same label twice.")
         else:

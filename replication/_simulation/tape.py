@@ -9,10 +9,12 @@ from functools import lru_cache
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from .._model.errors import ModelError
 from .._model.expression import TIME, is_switch, step
 from .._model.formula import names_in
+from .._model.parser import not_a_function
 
 Node = int  # the position of an operation on the tape
 
@@ -75,6 +77,9 @@ def check_recordable(part: sp.Expr, state: tuple[str, ...]) -> None:
             f"{people[0]!r}. For a ceiling, write min({people[0]}, 100). For a switch near 100, "
             f"write a smooth one: (1 + tanh(({people[0]} - 100)/5))/2."
         )
+    if isinstance(part, AppliedUndef):
+        inside = ",".join(map(str, part.args))
+        raise ModelError(f"A run cannot use {part!s:.80}: {not_a_function(part.name, inside)}.")
     if not isinstance(part, _RECORDABLE):
         raise ModelError(
             f"A run cannot use {type(part).__name__}, as in {part!s:.80}. Write it with the "

@@ -3,8 +3,7 @@ import pytest
 from textbook import ROSS_MACDONALD, SEIR, SIR_VALUES, TWO_STRAINS, open_sir
 
 from replication import Flow, Model, ModelError, audit, papers, stratify
-from replication._analysis.audit.balance import balance
-from replication._analysis.audit.subject import Subject
+from replication._analysis.audit.balance import judge_balance
 
 SIRS = {"S": "L - b*S*I + w*R - mu*S", "I": "b*S*I - (g + mu)*I", "R": "g*I - (w + mu)*R"}
 
@@ -121,7 +120,7 @@ NO_R = {"S": "mu - b*S*I - v*S + w*R - mu*S", "I": "b*S*I - (g + mu)*I"}
 def test_balance_says_only_what_it_has_shown(odes, passed, words):
     where = {"N": "S + I + R"} | ({} if "R" in odes else {"R": "1 - S - I"})
     model = Model.from_odes(odes, ["I"], {"I": odes["I"].split(" - ")[0]}, where)
-    found = balance(Subject(model, {}, {}))
+    found = judge_balance(model)
     assert found[0] is passed and words in found[1]
 
 

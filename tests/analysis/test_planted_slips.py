@@ -9,8 +9,7 @@ from collections import Counter
 import pytest
 
 from replication import Model, audit
-from replication._analysis.audit.balance import balance
-from replication._analysis.audit.subject import Subject
+from replication._analysis.audit.balance import judge_balance
 
 
 def dying(**odes):
@@ -77,7 +76,7 @@ def slips(seed):
 
 def test_most_single_slips_are_caught():
     """By `balance` alone, which is the quick check. The others can only add to it."""
-    verdicts = Counter(balance(Subject(model, {}, {}))[0] for model in slips(seed=0))
+    verdicts = Counter(judge_balance(model)[0] for model in slips(seed=0))
     assert verdicts.total() > 350
     assert verdicts[False] >= 0.85 * verdicts.total()
     assert verdicts[True] <= 0.05 * verdicts.total()  # such as SIR without its disease deaths
@@ -104,4 +103,4 @@ def test_the_right_models_pass(name):
     ids=["within a host", "eggs", "a share recovers", "stages", "no child dies"],
 )
 def test_less_usual_models_raise_no_alarm(odes, infected):
-    assert balance(Subject(printed(odes, infected), {}, {}))[0] is not False
+    assert judge_balance(printed(odes, infected))[0] is not False

@@ -75,6 +75,8 @@ def test_a_function_without_a_formula_has_no_number():
     assert mass_balance(model).has(sp.Function("f"))
     with pytest.raises(ModelError, match="formula in `where`"):
         r0(model, params)
+    with pytest.raises(ModelError, match=r"drop the \(t\)"):
+        simulate(*treated(sp.Function("I")(t)), {}, [0, 1])
 
 
 def test_sympy_switches_keep_their_values_outside_a_model():

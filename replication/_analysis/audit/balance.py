@@ -7,20 +7,19 @@ from typing import NamedTuple
 import sympy as sp
 
 from ..._model.arrows import Arrow, implied_arrows, is_remainder, populations
+from ..._model.errors import some
 from ..._model.formula import formula, names_in
-from ..._model.model import Model
+from ..._model.model import Model, plain_odes
+from ..algebra import expanded
 from ..pins import tallies
-from ..stability import mass_balance
-from .subject import Outcome, Subject, some
 
 Sign = tuple[bool, str]  # whether it shows a slip or only leaves a doubt, and what was seen
 
 
-def balance(subject: Subject) -> Outcome:
-    model = subject.model
+def judge_balance(model: Model) -> tuple[bool | None, str]:
     if model._groups is not None:
         model = model._groups.base  # `stratify` itself loses nobody
-    if mass_balance(model) == 0:
+    if expanded([sp.Add(*plain_odes(model).values())]) == [0]:
         return True, "People are conserved: every term that leaves one equation enters another."
     terms = _Unpaired(model)
     signs = list(terms.cut_arrows())

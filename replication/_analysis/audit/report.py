@@ -9,11 +9,7 @@ from ..._model.errors import ModelError
 from ..._model.model import Model
 from ..._model.values import Values, parameter_values
 from ..pins import At, pins
-from .balance import balance
-from .positivity import positivity
-from .subject import Subject
-from .threshold import below_one, disease_free, threshold
-from .time_scales import time_scales
+from .checks import Subject, balance, below_one, disease_free, positivity, threshold, time_scales
 
 _CHECKS = (balance, positivity, disease_free, threshold, below_one, time_scales)
 
