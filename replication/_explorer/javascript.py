@@ -15,7 +15,7 @@ from .._analysis.pins import pins
 from .._model.model import count_rates, group_sizes, plain_odes
 from .._model.pulse import checked_pulses
 from .._simulation.compiled.jacobian import gradients
-from .._simulation.landmarks import find_landmarks
+from .._simulation.equations import find_landmarks
 from .._simulation.tape import Node, Recorder, Tape, check_recordable
 from .description import Description
 from .reproduction import Reproduction

@@ -1,4 +1,4 @@
-"""The arguments that `simulate`, `sweep` and `sample` share, checked and put in order."""
+"""The arguments that `simulate`, `sweep` and `sample` share, checked and cut into periods."""
 
 import datetime
 import math
@@ -6,9 +6,10 @@ import os
 import re
 import warnings
 from bisect import bisect_left
-from collections.abc import Iterable, Mapping, Sequence, Sized
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -20,7 +21,7 @@ from .._model.model import Model
 from .._model.pulse import Pulse, Pulses, checked_pulses
 from .._model.values import Values, check_names, finite, parameter_values, spread, state_values
 from .equations import Equations, equations_of
-from .schedule import Move, Period, periods
+from .tape import check_recordable, function_of
 
 Changes = Mapping[float, Values]
 
@@ -29,22 +30,49 @@ _ASSUMED_MEMORY = 8 * 2**30  # where the system does not say
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
+class Move:
+    """A pulse by position: a share leaves the column `source`, and each of `gains` grows by it."""
+
+    def __init__(self, pulse: Pulse, equations: Equations) -> None:
+        self.pulse, self.source = pulse, equations.columns.index(pulse.source)
+        self.gains = [equations.columns.index(name) for name in (pulse.target, pulse.count) if name]
+        check_recordable(pulse.share, ())
+        self._share = function_of((pulse.share,), (), equations.names)
+
+    def share(self, parameters: Sequence[float], time: float) -> float:
+        share = float(self._share(time, (), parameters)[0])
+        if not 0 <= share <= 1:
+            raise ModelError(
+                f"The pulse from {self.pulse.source!r} at t = {time:g} has the share "
+                f"{self.pulse.share} = {share:g}, but a share must lie between 0 and 1. "
+                "For 80%, write 0.8."
+            )
+        return share
+
+
+class Period(NamedTuple):
+    """A stretch of time with constant parameters, and the pulses that open it."""
+
+    start: float
+    end: float
+    changed: dict[int, float]  # the parameters that differ from the run's own, by position
+    moves: Sequence[Move]
+
+
+def updated(parameters: list[float], changed: dict[int, float]) -> list[float]:
+    return [changed.get(index, value) for index, value in enumerate(parameters)]
+
+
 class Problem(NamedTuple):
     """Everything about a run but the values of its parameters and of its start."""
 
     model: Model
     equations: Equations
     times: np.ndarray
-    changes: dict[float, dict[int, float]]  # new values, by their position among the parameters
+    changes: dict[float, dict[int, float]]  # in order of time, and by position among the parameters
     moves: dict[float, list[Move]]
-
-    @property
-    def pulse_parameters(self) -> tuple[str, ...]:
-        return self.equations.names[len(self.model.parameters) :]
-
-    @property
-    def counts(self) -> tuple[str, ...]:
-        return self.equations.columns[len(self.model.compartments) :]
+    pulse_parameters: tuple[str, ...]  # those that only pulses use
+    counts: tuple[str, ...]
 
     def parameters(self, params: Values) -> list[float]:
         """The checked parameters in order, with room for the switches."""
@@ -56,8 +84,23 @@ class Problem(NamedTuple):
         return state_values(self.model, initial, self.counts)
 
     def periods(self, parameters: list[float]) -> list[Period]:
-        span = float(self.times[0]), float(self.times[-1])
-        return periods(self.equations, parameters, *span, self.changes, self.moves)
+        """The run, cut at every change, every pulse and every jump of a `step`."""
+        start, end = float(self.times[0]), float(self.times[-1])
+        changed = {
+            k: x for time, new in self.changes.items() if time < start for k, x in new.items()
+        }
+        cuts = [start, *sorted(x for x in {*self.changes, *self.moves} if start < x < end), end]
+        if end in self.moves and end > start:
+            cuts.append(end)  # a period of no length, so that the last row follows its pulse
+        result = []
+        for early, late in pairwise(cuts):
+            changed = changed | self.changes.get(early, {})
+            values = updated(parameters, changed)
+            for first, last in pairwise([early, *self.equations.jumps(values, early, late), late]):
+                steps = self.equations.switches((first + last) / 2, (), values)
+                switches = dict(enumerate(steps, start=len(self.equations.names)))
+                result.append(Period(first, last, changed | switches, self.moves.get(first, ())))
+        return result
 
     def longest_step(self) -> float:
         """A cap on the solver's step, to catch a pulse in a rate that has no landmark."""
@@ -90,7 +133,8 @@ def checked_problem(
     for time, values in checked_changes(model, changes, fitted.parameters).items():
         by_position = {equations.names.index(name): value for name, value in values.items()}
         new_values.setdefault(_snapped(time, pulse_times), {}).update(by_position)
-    return Problem(model, equations, outputs, new_values, moves)
+    counts = model.counts + fitted.counts
+    return Problem(model, equations, outputs, new_values, moves, fitted.parameters, counts)
 
 
 def _snapped(time: float, marks: Sequence[float] | np.ndarray) -> float:
@@ -122,19 +166,15 @@ def checked_changes(model: Model, changes: Any, extra: tuple[str, ...]) -> Chang
 def checked_times(model: Model, times: Any) -> np.ndarray:
     """The output times as a new array of floats."""
     example = "such as range(101) or numpy.linspace(0, 100, 201)"
-    try:
-        count = len(times) if isinstance(times, Sized) else 0
-    except (TypeError, OverflowError):
-        count = 0
+    count, values = 0, np.empty(0)
+    with suppress(TypeError, OverflowError):
+        count = len(times)
     check_fits((count, len(model.compartments)), "Ask for fewer times.")
-    try:
-        if isinstance(times, range):  # NumPy would list it first, in five times the memory
-            given = np.fromiter(times, float, count)
-        else:
-            given = np.asarray(times) if count else np.empty(0)
-        values = given.astype(float) if given.dtype.kind in "iufO" else np.empty(0)
-    except (TypeError, ValueError, OverflowError):
-        values = np.empty(0)
+    with suppress(TypeError, ValueError, OverflowError):
+        if count and isinstance(times, range):  # NumPy would list it, in five times the memory
+            values = np.fromiter(times, float, count)
+        elif count and (given := np.asarray(times)).dtype.kind in "iufO":
+            values = given.astype(float)
     if values.ndim != 1 or not values.size:
         if count and (advice := _advice_on_dates(times)):
             raise ModelError(f"`times` must be numbers in the time unit of the rates. {advice}")

@@ -18,10 +18,7 @@ def progress(iterable: Iterable[Item], label: str) -> Iterator[Item]:
     The bar shows in Jupyter or a terminal and is wiped at the end. It never shows when the
     environment variable `REPLICATION_OUTPUT` is set.
     """
-    yield from tqdm(iterable, label, leave=False, delay=_DELAY) if _watched() else iterable
-
-
-def _watched() -> bool:
-    if "REPLICATION_OUTPUT" in os.environ or sys.stderr is None:
-        return False
-    return sys.stderr.isatty() or type(sys.stderr).__module__.startswith("ipykernel")
+    in_jupyter = type(sys.stderr).__module__.startswith("ipykernel")
+    is_watched = in_jupyter or (sys.stderr is not None and sys.stderr.isatty())
+    shows = is_watched and "REPLICATION_OUTPUT" not in os.environ
+    yield from tqdm(iterable, label, leave=False, delay=_DELAY) if shows else iterable

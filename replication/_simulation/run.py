@@ -11,15 +11,14 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from tempfile import TemporaryFile
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
 from scipy.integrate import ODEintWarning, odeint
 
-from .problem import Problem
-from .python import Function
-from .schedule import Move, Period
+from .problem import Move, Period, Problem, updated
+from .tape import Function
 from .unknowns import Unknowns, choose_unknowns, slope_function
 
 TOLERANCE = 1e-11
@@ -101,17 +100,20 @@ class Run:
 
     def __init__(self, problem: Problem, start: list[float], rows: np.ndarray) -> None:
         self.equations, self.times = problem.equations, problem.times
-        self.longest_step = problem.longest_step()
+        self.limits = {
+            "hmax": np.nan_to_num(problem.longest_step(), posinf=0),
+            "mxstep": _MOST_STEPS,
+        }
         self.rows, self.filled = rows, 0
         self.state = self.last_tried = State(float(self.times[0]), start, {})
         self.cautions: list[str] = []
 
     def begin(self, period: Period, parameters: list[float]) -> None:
         """Take up the period's parameters, and apply its pulses."""
-        self.parameters, self.end = parameters, period.end
-        self.stops = self.equations.stops(parameters, period.start, period.end)
+        self.parameters, self.end = updated(parameters, period.changed), period.end
+        self.stops = self.equations.stops(self.parameters, period.start, period.end)
         for move in period.moves:
-            self._apply(move, move.share(parameters, period.start))
+            self._apply(move, move.share(self.parameters, period.start))
         self.filled = int(self.times.searchsorted(period.start))
         if self.times[self.filled] == period.start:
             self.rows[self.filled] = self.state.values
@@ -138,12 +140,12 @@ class Run:
         unknowns, slopes = self.slopes(in_logs)
         if watch:
             self._watch_for_rarity(unknowns, slopes, until)
-        relative, absolute = self._tolerances(unknowns, slopes, floor)
+        rtol, atol = self._tolerances(unknowns, slopes, floor)
         last = int(self.times.searchsorted(until, "right"))
         times, rows = self.times[self.filled : last], self.rows[self.filled : last]
         stops = np.append(self.stops[(self.stops > now) & (self.stops < until)], until)
         try:
-            path, wanted = _integrate(slopes, times, stops, relative, absolute, self.longest_step)
+            path, wanted = _integrate(slopes, times, stops, rtol=rtol, atol=atol, **self.limits)
         finally:
             self.equations.effort += slopes.calls
             self.last_tried = self._state(now + slopes.elapsed, slopes.vector, unknowns)
@@ -157,7 +159,7 @@ class Run:
             for column in unknowns.logged:
                 rows[:, column] = np.exp(rows[:, column])
         self.state, self.filled = self._state(until, path[-1].tolist(), unknowns), last
-        for column, small in zip(unknowns.columns, absolute, strict=True):
+        for column, small in zip(unknowns.columns, atol, strict=True):
             if -100 * small < self.state.values[column] < 0:  # round-off
                 self.state.values[column] = 0.0
 
@@ -193,22 +195,22 @@ class Run:
 
     def _apply(self, move: Move, share: float) -> None:
         time, values, logs = self.state
+        if logs:  # it may move too few for a float to hold
+            with np.errstate(divide="ignore", invalid="ignore"):
+                after = dict(enumerate(np.log(values))) | logs
+                moved = after[move.source] + np.log(share)
+                after[move.source] += np.log1p(-share)
+                after |= {column: np.logaddexp(after[column], moved) for column in move.gains}
+            logs = {k: float(after[k]) for k in self.equations.infected if after[k] > -np.inf}
         values, moved = list(values), share * values[move.source]
         values[move.source] *= 1 - share
         for column in move.gains:
             values[column] += moved
-        if logs:
-            logs = move.logs_after(share, self.state.values, logs, self.equations.infected)
         self.state = State(time, values, logs)
 
 
 def _integrate(
-    slopes: Slopes,
-    times: np.ndarray,
-    stops: np.ndarray,
-    relative: list[float],
-    absolute: list[float],
-    longest_step: float,
+    slopes: Slopes, times: np.ndarray, stops: np.ndarray, **options: Any
 ) -> tuple[np.ndarray, slice | np.ndarray]:
     """The solution up to the last of `stops`, landing on each, and which rows are at `times`."""
     grid = np.concatenate(([slopes.origin], times, stops))
@@ -223,16 +225,7 @@ def _integrate(
         # SciPy reports a failure as a warning.
         warnings.filterwarnings("error", category=ODEintWarning, module=__name__)
         try:
-            path = odeint(
-                slopes.at,
-                slopes.vector,
-                grid,
-                rtol=relative,
-                atol=absolute,
-                tcrit=stops - slopes.origin,
-                hmax=longest_step if longest_step < math.inf else 0,
-                mxstep=_MOST_STEPS,
-            )
+            path = odeint(slopes.at, slopes.vector, grid, tcrit=stops - slopes.origin, **options)
         except ODEintWarning:
             raise Stalled from None
     if not np.isfinite(path).all():

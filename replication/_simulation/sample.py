@@ -11,10 +11,9 @@ from .._model.errors import ModelError
 from .._model.model import Model, flow_rates
 from .._model.pulse import Pulse
 from .._model.values import Values
-from .equations import Equations, flow_name
-from .landmarks import find_landmarks
+from .equations import Equations, find_landmarks, flow_name
 from .problem import Changes, check_fits, checked_problem
-from .python import as_python
+from .tape import as_python
 
 _MOST_PEOPLE = 10**15
 

@@ -4,6 +4,7 @@ import math
 import warnings
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
+from itertools import zip_longest
 from operator import length_hint
 from typing import Any
 
@@ -92,21 +93,17 @@ def sweep(
     def fixed(values: Mapping[str, Any]) -> Values:
         return {name: 0 if name in varied else value for name, value in values.items()}
 
-    def table(row: list[float], names: tuple[str, ...], first: int) -> np.ndarray:
-        rows = np.tile(row, (min(batch, sets - first), 1))
-        for name in varied.keys() & names:
-            rows[:, names.index(name)] = varied[name][first : first + batch]
-        return rows
-
     parameters, start = problem.parameters(fixed(params)), problem.start(fixed(initial))
+    row = zip_longest(equations.columns + equations.names, start + parameters)
+    columns = [np.broadcast_to(varied.get(name, value), sets) for name, value in row]
     result = np.empty(shape)
     compiles = _is_worth_compiling(equations, sets)
     batch = _BATCH if compiles else 1
     cautions: dict[int, list[str]] = {}
     for first in progress(range(0, sets, batch), "Sweeping"):
         rows = result[first : first + batch]
-        values = table(parameters, equations.names, first)
-        starts = table(start, equations.columns, first)
+        table = np.stack([column[first : first + batch] for column in columns], axis=1)
+        starts, values = table[:, : len(start)], table[:, len(start) :]
         for k in _unsolved(problem, values, starts, rows) if compiles else [0]:
             try:
                 checked = problem.start(dict(zip(equations.columns, starts[k], strict=True)))

@@ -10,8 +10,8 @@ import sympy as sp
 from .._model.errors import ModelError
 from .._model.formula import names_in
 from .problem import Problem
-from .python import function_of, operation
 from .run import COARSE_FLOOR, FLOOR, LARGEST, TOLERANCE, Run, Stalled, State, TooRare
+from .tape import function_of, operation
 
 _MOST_DETOURS = 4
 _PRECISE = mpmath.mp.clone()
@@ -24,7 +24,7 @@ def solve(
     """Fill `rows`, an array (time, column), and list anything to warn of."""
     run = Run(problem, start, rows)
     for period in problem.periods(parameters):
-        run.begin(period, period.during(parameters))
+        run.begin(period, parameters)
         if period.end == period.start:
             continue
         first = run.state
@@ -44,13 +44,13 @@ def _check_direction(run: Run, first: State) -> None:
     seen = [(float(run.times[k]), run.rows[k].tolist()) for k in rows[:: len(rows) // 64 + 1]]
     for time, values in (first[:2], *seen, run.state[:2]):
         rates = run.equations.infection_rates(time, values, run.parameters)
-        for name, rate in zip(run.equations.infections, rates, strict=True):
+        for name, rate in zip(run.equations.infections.values(), rates, strict=True):
             if rate < 0 <= min(values):  # a negative compartment has a caution of its own
-                return run.cautions.append(
+                run.cautions.append(
                     f"Infection runs backwards: the rate of {name} is {float(rate):.3g} at "
                     f"t = {time:.6g}. Check the signs of its factors. For 80%, write 0.8."
                 )
-    return None
+                return
 
 
 def _settle_negatives(problem: Problem, rows: np.ndarray) -> list[str]:

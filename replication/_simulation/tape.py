@@ -4,10 +4,12 @@ Python, LLVM, derivatives and bounds are all made by replaying this list. In a m
 that is a few thousand operations, where SymPy would walk through every repetition.
 """
 
+import math
 from collections.abc import Callable, Iterable, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
+import mpmath
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
@@ -17,6 +19,7 @@ from .._model.formula import names_in
 from .._model.parser import not_a_function
 
 Node = int  # the position of an operation on the tape
+Function = Callable[[float, Sequence[float], Sequence[float]], list[float]]
 
 # These take a value or a position. Every other operation takes earlier nodes. Two are unusual:
 # gate(a, b) is 0 if a is 0, and else b. if_less(a, b, c, d) is c if a < b, and else d.
@@ -48,18 +51,14 @@ class Tape:
         half = len(nodes) // 2
         return self.put(name, self.fold(name, nodes[:half]), self.fold(name, nodes[half:]))
 
-    def needed(self, outputs: Iterable[Node]) -> list[Node]:
-        """The nodes that the outputs rest on, in order."""
-        found = set(outputs)
-        for node in range(max(found, default=-1), -1, -1):
-            if node in found and self.operations[node][0] not in INPUTS:
-                found.update(self.operations[node][1:])
-        return sorted(found)
-
     def replay(self, outputs: Sequence[Node], apply: Callable[..., Any]) -> list[Any]:
         """The outputs, where `apply(name, *operands)` says what each operation gives."""
+        needed = set(outputs)
+        for node in range(max(needed, default=-1), -1, -1):
+            if node in needed and self.operations[node][0] not in INPUTS:
+                needed.update(self.operations[node][1:])
         values: dict[Node, Any] = {}
-        for node in self.needed(outputs):
+        for node in sorted(needed):
             name, *operands = self.operations[node]
             values[node] = apply(name, *(operands if name in INPUTS else map(values.get, operands)))
         return [values[node] for node in outputs]
@@ -172,3 +171,92 @@ class Recorder:
         for size in (x.base for x in factors if x.is_Pow and x.base in self._sizes):
             result = self.tape.put("gate", self.record(size, known), result)
         return result
+
+
+# A tape as Python. What is undefined is NaN or infinite, so that a gate can drop it.
+_SPELLING = {
+    "number": "{0!r}",
+    "time": "t",
+    "state": "y[{0}]",
+    "parameter": "p[{0}]",
+    "add": "{0} + {1}",
+    "sub": "{0} - {1}",
+    "mul": "{0} * {1}",
+    "div": "{0} / {1} if {1} else {0} * inf",
+    "min": "{0} if {0} < {1} or {0} != {0} else {1}",
+    "max": "{0} if {0} > {1} or {0} != {0} else {1}",
+    "gate": "{1} if {0} else 0.0",
+    "if_less": "{2} if {0} < {1} else {3}",
+    "step": "1.0 if {0} >= 0 else 0.0 if {0} < 0 else nan",
+}
+
+
+def as_python(tape: Tape, outputs: Sequence[Node]) -> Function:
+    """A function of (time, state, parameters) that lists the outputs."""
+    lines: list[str] = []
+
+    def write(name: str, *operands: Any) -> str:
+        lines.append(f"x{len(lines)} = {_spelt(name, operands)}")
+        return f"x{len(lines) - 1}"
+
+    results = tape.replay(outputs, write)
+    source = "\n    ".join(["def function(t, y, p):", *lines, f"return [{', '.join(results)}]"])
+    namespace = dict(_NAMES)
+    exec(source, namespace)
+    return namespace["function"]  # type: ignore[no-any-return]
+
+
+@lru_cache(maxsize=1024)
+def function_of(formulas: tuple[sp.Expr, ...], *names: tuple[Any, ...]) -> Function:
+    """The same from formulas, where `names` are the state, parameters and switches."""
+    recorder = Recorder(Tape(), *names)
+    return as_python(recorder.tape, list(map(recorder.record, formulas)))
+
+
+@cache
+def operation(name: str, operands: int) -> Callable[..., float]:
+    """One operation as a function of its own."""
+    letters = "ab"[:operands]
+    return eval(f"lambda {', '.join(letters)}: {_spelt(name, letters)}", dict(_NAMES))  # type: ignore[no-any-return]
+
+
+def _spelt(name: str, operands: Sequence[Any]) -> str:
+    if name in _SPELLING:
+        return _SPELLING[name].format(*operands)
+    return f"{name}({', '.join(operands)})"
+
+
+def _never_failing(name: str, wide: Callable[..., Any]) -> Callable[..., Any]:
+    """The function from `math`, going over to mpmath's numbers where floats are too small.
+
+    A smooth switch such as exp(t)/(1 + exp(t)) then holds however long the run.
+    """
+    quick = getattr(math, name)
+
+    def function(first: Any, *rest: Any) -> Any:
+        try:
+            if name in ("log", "pow") and isinstance(first, mpmath.mpf) and first > 0:
+                return wide(first, *map(float, rest))
+            return quick(first, *rest)
+        except OverflowError:
+            return wide(first, *rest)
+        except ValueError:
+            return math.nan
+
+    return function
+
+
+def _over_exp(value: float, log: float) -> float:
+    """value / exp(log), held short of overflow."""
+    if log > -600:
+        return value * math.exp(-log)
+    return value and math.copysign(math.exp(min(math.log(abs(value)) - log, 600)), value)
+
+
+_NAMES: dict[str, Any] = {
+    **{n: _never_failing(n, getattr(mpmath, n)) for n in "exp expm1 log sin cos tanh".split()},  # noqa: SIM905
+    "pow": _never_failing("pow", mpmath.power),
+    "over_exp": _over_exp,
+    "nan": math.nan,
+    "inf": math.inf,
+}

@@ -5,13 +5,12 @@ at 1e-30 or 1e-3000 people, and takes long steps while it does.
 """
 
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from .equations import Equations
-from .python import Function, as_python, operation
-from .tape import Node, Tape
+from .tape import Function, Node, Tape, as_python, operation
 
 
 class Unknowns(NamedTuple):
@@ -82,50 +81,49 @@ def slope_function(equations: Equations, unknowns: Unknowns) -> Function:
         return tape.put(name, *operands)
 
     slopes = equations.tape.replay([equations.slopes[column] for column in columns], copy)
-    per_head = _PerHead(tape, {people[column]: entries[column] for column in unknowns.logged})
+    per_head = _divider(tape, {people[column]: entries[column] for column in unknowns.logged})
     for k, column in enumerate(unknowns.logged):
-        slopes[k] = per_head.divided(slopes[k], entries[column])
+        slopes[k] = per_head(slopes[k], entries[column])
     return as_python(tape, slopes)
 
 
-class _PerHead:
+def _divider(tape: Tape, log_of: dict[Node, Node]) -> Callable[[Node, Node], Node]:
     """Divides a rate by a logged compartment, so that no tiny number is divided by another."""
 
-    def __init__(self, tape: Tape, log_of: dict[Node, Node]) -> None:
-        self.tape, self.log_of = tape, log_of
-        self.divided, self._reach = cache(self._divided), cache(self._find_reach)
-
-    def _divided(self, rate: Node, log: Node) -> Node:
-        tape = self.tape
+    @cache
+    def divided(rate: Node, log: Node) -> Node:
         name, *operands = tape.operations[rate]
-        if rate in self.log_of:
-            gap = tape.put("sub", self.log_of[rate], log)
-            return tape.number(1) if self.log_of[rate] == log else tape.put("exp", gap)
+        if rate in log_of:
+            gap = tape.put("sub", log_of[rate], log)
+            return tape.number(1) if log_of[rate] == log else tape.put("exp", gap)
         if (name, *operands) == ("number", 0):
             return rate
-        if not self._reach(rate, log):
+        if not reach(rate, log):
             return tape.put("over_exp", rate, log)
         if name == "mul":
-            operands.sort(key=lambda factor: -self._reach(factor, log))
+            operands.sort(key=lambda factor: -reach(factor, log))
         inward = {"mul": [0], "div": [0], "gate": [1]}.get(name, [0, 1])
         for k in inward:
-            operands[k] = self.divided(operands[k], log)
+            operands[k] = divided(operands[k], log)
         return tape.put(name, *operands)
 
-    def _find_reach(self, part: Node, log: Node) -> int:
+    @cache
+    def reach(part: Node, log: Node) -> int:
         """How well a division can be carried into this part.
 
         3: every term has that compartment as a factor. 2: every term has some logged one.
         1: some term has. 0: none has.
         """
-        name, *operands = self.tape.operations[part]
-        if part in self.log_of:
-            return 3 if self.log_of[part] == log else 2
+        name, *operands = tape.operations[part]
+        if part in log_of:
+            return 3 if log_of[part] == log else 2
         if (name, *operands) == ("number", 0):
             return 3
         if name in ("div", "gate"):
-            return self._reach(operands[name == "gate"], log)
+            return reach(operands[name == "gate"], log)
         if name not in ("add", "sub", "max", "mul", "min"):
             return 0
-        worse, better = sorted(self._reach(each, log) for each in operands)
+        worse, better = sorted(reach(each, log) for each in operands)
         return better if name in ("mul", "min") else max(worse, min(better, 1))
+
+    return divided

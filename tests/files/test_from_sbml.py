@@ -22,7 +22,7 @@ from replication import (
     simulate,
     to_sbml,
 )
-from replication._files.sbml import events
+from replication._files.sbml import quantities
 from replication._files.sbml.quantities import number
 
 TIMES = np.linspace(0, 60, 31)
@@ -218,7 +218,7 @@ def test_functions_from_sympy_survive_the_round_trip(function):
 
 def test_the_work_on_changes_is_in_proportion(monkeypatch):
     model, worked_out = Model([Flow("S", "I", "b*S*I", True)], ["I"]), []
-    monkeypatch.setattr(events, "number", lambda *x: worked_out.append(x) or number(*x))
+    monkeypatch.setattr(quantities, "number", lambda *x: worked_out.append(x) or number(*x))
     changes = {k / 4: {"b": k} for k in range(100)}
     assert from_sbml(to_sbml(model, {"b": 1}, {}, changes), ["I"], ["S_to_I"]).changes == changes
     assert len(worked_out) < 30 * len(changes)

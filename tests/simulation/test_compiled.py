@@ -18,9 +18,8 @@ from replication._simulation.compiled import native, solver
 from replication._simulation.compiled.jacobian import gradients
 from replication._simulation.equations import equations_of
 from replication._simulation.problem import checked_problem
-from replication._simulation.python import as_python
 from replication._simulation.solve import solve
-from replication._simulation.tape import Recorder, Tape
+from replication._simulation.tape import Recorder, Tape, as_python
 
 SEIRS = Model(
     [

@@ -106,7 +106,7 @@ def test_a_step_that_never_rests_is_refused():
     [("1 - p", 0), ("1 - p*step(t - 3)/9", 3), ("1 + p*cos(t)/9", 2), ("1 - p*I/400", 0)],
 )
 def test_an_infection_that_runs_backwards_is_named(factor, when):
-    cause = rf"backwards: the rate of the flow from 'S' to 'I', .* at t = {when}\."
+    cause = rf"backwards: the rate of the flow from 'S' to 'I' is .* at t = {when}\."
     with pytest.warns(ModelWarning, match=cause):
         simulate(sir(factor), RATES | {"p": 80}, START, range(when + 2))
     with pytest.warns(ModelWarning, match=f"In set 1: Infection runs {cause}"):

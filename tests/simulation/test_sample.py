@@ -5,7 +5,7 @@ import pytest
 from scipy import linalg, stats
 
 from replication import Flow, Model, ModelError, sample, simulate, stratify
-from replication._simulation.compiled import events, gillespie
+from replication._simulation.compiled import gillespie
 
 SIR = Model(
     [Flow("S", "I", "beta*S*I/N", infection=True), Flow("I", "R", "I")], ["I"], {"N": "S + I + R"}
@@ -90,10 +90,10 @@ def test_many_flows_are_chosen_as_few_are(monkeypatch):
     model = stratify(Model(flows, ["I"], SIR.where), range(6), np.ones((6, 6)), ageing=0.1)
     arguments = (model, {"beta": 0.5}, {"S": 30, "I": 1}, range(9), 20, 1)
     by_tree = sample(*arguments)
-    monkeypatch.setattr(events, "_FEW", 99)
-    monkeypatch.setattr(gillespie, "event_function", events.event_function.__wrapped__)
+    monkeypatch.setattr(gillespie, "_FEW", 99)
+    monkeypatch.setattr(gillespie, "event_function", gillespie.event_function.__wrapped__)
     assert (sample(*arguments) == by_tree).all()
-    monkeypatch.setattr(events, "_FEW", 0)
+    monkeypatch.setattr(gillespie, "_FEW", 0)
     with pytest.raises(ModelError, match="Nobody is left"):
         sample(Model([Flow("A", "B", 1)], []), {}, {"A": 2}, [0, 99], 1, 1)
 

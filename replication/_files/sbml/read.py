@@ -15,8 +15,7 @@ from ..._model.expression import exact, step
 from ..._model.formula import Formula, names_in, write_out
 from ..._model.model import Flow, Model
 from .document import open_document, unreadable
-from .events import play, read_events
-from .quantities import Quantities, in_order, number
+from .quantities import Quantities, in_order, number, play, read_events
 
 _Changes = dict[str, dict[str, sp.Expr]]
 
@@ -52,7 +51,7 @@ def from_sbml(
     moving = {*quantities.slopes, *(name for net in changes.values() for name in net)}
     if both := sorted(moving & quantities.rules.keys()):
         raise ModelError(f"In the SBML, {listed(both)} has an assignment rule but changes too.")
-    infected, infections = _checked_choice(sbml, quantities, changes, moving, infected, infections)
+    infected, infections = _checked_choice(quantities, changes, moving, infected, infections)
 
     events = read_events(sbml, quantities, moving)
     values = quantities.starting_values()
@@ -94,15 +93,10 @@ def from_sbml(
 
 
 def _checked_choice(
-    sbml: Any,
-    quantities: Quantities,
-    changes: _Changes,
-    moving: Collection[str],
-    infected: Any,
-    infections: Any,
+    quantities: Quantities, changes: _Changes, moving: set[str], infected: Any, infections: Any
 ) -> tuple[list[str], Any]:
     """`infected` and `infections`, or an error that lists what there is to choose from."""
-    species = [name for name in quantities.numbers if name in moving]
+    sbml, species = quantities.sbml, [name for name in quantities.numbers if name in moving]
 
     def refuse(problem: str) -> ModelError:
         lines = [problem, "The file's species are:"]

@@ -99,15 +99,10 @@ def _formulas(model: Model) -> tuple[dict[str, sp.Expr], list[sp.Expr]]:
     # An entry that no rate needs may use names that have no value.
     known = {TIME.name, *model.compartments, *model.parameters}
     rules: dict[str, sp.Expr] = {}
-
-    def is_defined(expression: sp.Expr) -> bool:
-        return names_in(expression) <= known | rules.keys()
-
     for _ in model.where:
-        for name, value in model.where.items():
-            if is_defined(value):
-                rules[name] = value
-    return rules, [rate if is_defined(rate) else formula(rate, model.where) for rate in written]
+        rules |= {name: x for name, x in model.where.items() if names_in(x) <= known | rules.keys()}
+    known |= rules.keys()
+    return rules, [x if names_in(x) <= known else formula(x, model.where) for x in written]
 
 
 def _add_reaction(sbml: Any, flow: Flow, rate: sp.Expr, reads: list[str], ids: Ids) -> None:
@@ -199,9 +194,9 @@ def mathml(part: sp.Expr, ids: Ids) -> Any:
         # As a piecewise, a term that is switched off is 0 even where it would have no value.
         if (condition := _condition(factor)) is not None:
             return node("FUNCTION_PIECEWISE", part / factor, condition, sp.S.Zero)
-        if is_switch(factor) and _may_lack_value_at_times(rest := part / factor):
+        if is_switch(factor) and any(x.has(TIME) for x in (part / factor).atoms(sp.Pow, sp.log)):
             is_on, product = sp.Ne(factor, 0, evaluate=False), node("TIMES", factor)
-            product.addChild(node("FUNCTION_PIECEWISE", rest, is_on, sp.S.Zero))
+            product.addChild(node("FUNCTION_PIECEWISE", part / factor, is_on, sp.S.Zero))
             return product
     if part.is_Add:
         return node("PLUS", *part.as_ordered_terms())
@@ -223,7 +218,3 @@ def _condition(factor: sp.Expr) -> sp.Basic | None:
     if factor.is_Add and isinstance(opposite := 1 - factor, step):
         return sp.Lt(opposite.args[0], 0, evaluate=False)
     return None
-
-
-def _may_lack_value_at_times(part: sp.Expr) -> bool:
-    return any(each.has(TIME) for each in part.atoms(sp.Pow, sp.log))

@@ -46,6 +46,10 @@ for _name in ("exp", "expm1", "log", "sin", "cos", "tanh"):
     _SPELLING[_name] = f"{{x}} = call double @{_name}(double {{0}})"
     _DECLARATIONS.append(f"declare double @{_name}(double) nounwind readnone")
 
+_FEATURES = ""
+with suppress(RuntimeError):  # AVX2 gives shorter code, with the same arithmetic
+    _FEATURES = "+avx2" if llvm.get_host_cpu_features().get("avx2") else ""
+
 
 class Native:
     """A C function of (t, state, parameters, out) at `address`, which lives as long as this does.
@@ -61,20 +65,12 @@ class Native:
         llvm.initialize_native_asmprinter()
         target = llvm.Target.from_triple(llvm.get_process_triple())
         level = 1 if len(lines) <= _MOST_TO_OPTIMISE else 0
-        machine = target.create_target_machine(opt=level, jit=True, features=_features())
+        machine = target.create_target_machine(opt=level, jit=True, features=_FEATURES)
         # In LLVM's global context: one of its own could be collected before the engine is.
         self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly("\n".join(text)), machine)
         self._engine.finalize_object()
         self.address: int = self._engine.get_function_address("f")
         self.size = len(lines)
-
-
-def _features() -> str:
-    """AVX2's shorter code where the processor has it. The arithmetic stays the same."""
-    try:
-        return "+avx2" if llvm.get_host_cpu_features().get("avx2") else ""
-    except RuntimeError:  # the system does not say
-        return ""
 
 
 def _body(tape: Tape, outputs: dict[int, Node]) -> list[str]:
