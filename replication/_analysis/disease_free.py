@@ -85,7 +85,11 @@ def states_like(
     if all(names_in(each).isdisjoint(varied) for each in equations):
         return state, is_sure
     moving = [name for name in model.compartments if name not in rest.unsettled]
-    if not moving or not _are_linear(equations, model):
+    try:
+        sp.linear_eq_to_matrix(equations, symbols(model.compartments))
+    except NonlinearError:
+        moving = []
+    if not moving:
         return state, ~is_sure
     system, found = floats(equations), np.zeros((len(moving), len(is_sure)))
     state |= dict(zip(moving, found, strict=True))  # views, which follow `found`
@@ -107,14 +111,6 @@ def equations_of_rest(model: Model, pinned: Pins) -> tuple[sp.Expr, ...]:
     odes, wanted = _without_infection(model, pinned)
     ignored = tallies(model, pinned)
     return (*(ode for name, ode in odes.items() if name not in ignored), *wanted)
-
-
-@lru_cache(maxsize=128)
-def _are_linear(equations: tuple[sp.Expr, ...], model: Model) -> bool:
-    with suppress(NonlinearError):
-        sp.linear_eq_to_matrix(equations, symbols(model.compartments))
-        return True
-    return False
 
 
 @lru_cache(maxsize=128)

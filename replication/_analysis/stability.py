@@ -1,6 +1,7 @@
 """The pen-and-paper steps of a stability analysis."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -25,12 +26,11 @@ def derivative_along(model: Model, function: Formula) -> sp.Expr:
 def mass_balance(model: Model) -> sp.Expr:
     """The rate of change of the total population. Only births and deaths should be left in it."""
     total = sp.Add(*plain_odes(model).values())
-    try:
-        total = in_time(lambda: sp.expand_mul(sp.cancel(sp.expand_mul(total))), "")
-    except TooSlow:
-        return as_declared(model, total)
-    grouped = sp.Add.make_args(sp.collect(total, symbols(model.parameters)))
-    return as_declared(model, sp.Add(*map(sp.factor_terms, grouped)))
+    with suppress(TooSlow):
+        short = in_time(lambda: sp.expand_mul(sp.cancel(sp.expand_mul(total))), "")
+        grouped = sp.Add.make_args(sp.collect(short, symbols(model.parameters)))
+        total = sp.Add(*map(sp.factor_terms, grouped))
+    return as_declared(model, total)
 
 
 def jacobian(model: Model, state: Mapping[str, Formula] | None = None) -> sp.ImmutableMatrix:

@@ -6,10 +6,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from .._analysis.pins import At, pins
-from .._model.declaration import formulas
 from .._model.errors import ModelError, listed, unknown_name
 from .._model.formula import Formula, formula
-from .._model.model import Model
+from .._model.model import Model, formulas
 from .._model.pulse import Pulse, checked_pulses
 from .._model.values import Values, check_names, finite, parameter_values, spread, state_values
 from .controls import Preset, Slider, check_text, default_slider, end_time, store

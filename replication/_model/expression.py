@@ -85,7 +85,7 @@ def built(function: Any, *arguments: sp.Expr) -> sp.Expr:
     if function is sp.Pow:
         return checked(power(*arguments))
     # SymPy's time to simplify a min or max multiplies with each level that it holds.
-    if function in (sp.Min, sp.Max) and max(size(x).nested_extremes for x in arguments) > 1:
+    if function in (sp.Min, sp.Max) and any(x.has(sp.Min, sp.Max) for x in arguments):
         return checked(function(*arguments, evaluate=False))
     return checked(function(*arguments))
 
@@ -99,7 +99,6 @@ def checked(value: sp.Expr) -> sp.Expr:
 class Size(NamedTuple):
     parts: int
     depth: int
-    nested_extremes: int
 
 
 # The cache visits a repeated part once, so a formula that doubles at each level is quick to refuse.
@@ -112,8 +111,6 @@ def size(value: sp.Basic) -> Size:
     total = Size(
         parts=1 + sum(each.parts for each in inner),
         depth=1 + max((each.depth for each in inner), default=0),
-        nested_extremes=isinstance(value, sp.Min | sp.Max)
-        + max((each.nested_extremes for each in inner), default=0),
     )
     if total.parts > MOST_PARTS:
         raise ValueError(f"written out, it passes the size limit of {MOST_PARTS:,} parts")

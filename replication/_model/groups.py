@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import Any
 
@@ -84,7 +84,9 @@ def stratify(
         if name in copies:
             where |= {x: value.xreplace(r) for x, r in zip(copies[name], renamings, strict=True)}
     new_names = [copy for each in copies.values() for copy in each] + list(mixing.exposures)
-    _check_distinct([*new_names, *{*model.parameters, *model.where} - copies.keys()])
+    names = Counter([*new_names, *{*model.parameters, *model.where} - copies.keys()])
+    if twice := [name for name, times in names.items() if times > 1]:
+        raise ModelError(f"Two things would both be called {twice[0]!r}. Rename one of the groups.")
     infected = [copies[name][index] for index in range(len(labels)) for name in model.infected]
     grouped = Model(flows, infected, where | mixing.exposures)
     remembered = Groups(model, labels, copies, by_infector, mixing.sizes)
@@ -159,11 +161,6 @@ def _suffix(label: str) -> str:
     if not (suffix := re.sub(r"\W", "", spelt)):
         raise ModelError(f"The label {label!r} needs a letter or a digit.")
     return suffix
-
-
-def _check_distinct(names: Sequence[str]) -> None:
-    if twice := [name for name, times in Counter(names).items() if times > 1]:
-        raise ModelError(f"Two things would both be called {twice[0]!r}. Rename one of the groups.")
 
 
 def _parameters(model: Model, given: Iterable[str], argument: str) -> tuple[str, ...]:

@@ -1,18 +1,23 @@
-"""A compartmental model as plain, immutable data."""
+"""A compartmental model as plain, immutable data, checked as it is declared."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Self
 
 import sympy as sp
 
-from . import declaration
-from .errors import ModelError
-from .expression import name_of
+from .errors import ModelError, listed, unknown_name
+from .expression import as_spelt, check_name, name_of, size
 from .formula import TIME, Formula, declared, definitions, names_in, write_out
 from .latex import Named, aligned, latex
 
 _Pairs = tuple[tuple[str, sp.Expr], ...]
+# A force of infection over 32 groups has about 300 parts, and the whole model about 10,000.
+_MOST_IN_A_RATE = 10_000
+_MOST_IN_A_MODEL = 500_000
+
+
+# The checks on a declaration, so that a mistake is met where it was made
 
 
 @dataclass(frozen=True)
@@ -34,9 +39,7 @@ class Flow:
     count: str | None = None
 
     def __post_init__(self) -> None:
-        for end in ("source", "target"):
-            object.__setattr__(self, end, name_of(getattr(self, end)))
-        declaration.check_ends("flow", self.source, self.target, self.count)
+        check_ends(self)
         if self.infection and self.target in (None, self.source):
             raise ModelError(f"The infection flow from {self.source!r} needs a target.")
         declared(self.rate)
@@ -111,8 +114,8 @@ class Model:
         compartment to the part of its derivative that is new infection.
         """
         model = cls.__new__(cls)
-        checked = declaration.formulas(odes, "odes")
-        new_infections = declaration.formulas(new_infections, "new_infections")
+        checked = formulas(odes, "odes")
+        new_infections = formulas(new_infections, "new_infections")
         model._declare((), checked, infected, new_infections, where or {}, odes.values())
         return model
 
@@ -140,9 +143,9 @@ class Model:
         where: Mapping[str, Formula],
         as_given: Iterable[Formula],
     ) -> None:
-        infected = declaration.checked_infected(infected, odes, new_infections)
+        infected = _checked_infected(infected, odes, new_infections)
         rates = [declared(flow.rate) for flow in flows]
-        where, given = declaration.checked_where(where, odes, [*odes.values(), *rates]), where
+        where, given = _checked_where(where, odes, [*odes.values(), *rates]), where
         used = sp.Tuple(*(x for x in (*as_given, *given.values()) if isinstance(x, sp.Expr)))
 
         meaning = definitions(where)
@@ -153,9 +156,10 @@ class Model:
         parameters = set().union(*map(names_in, terms)) - odes.keys() - {TIME.name}
         counts = tuple(dict.fromkeys(flow.count for flow in flows if flow.count))
 
-        declaration.check_terms(terms)
-        declaration.check_new_infections(new, {*odes, *parameters, TIME.name})
-        declaration.check_counts(counts, {*odes, *parameters, *where})
+        _check_size(terms)
+        if stray := set().union(*map(names_in, new.values())) - {*odes, *parameters, TIME.name}:
+            raise ModelError(f"`new_infections` uses {listed(sorted(stray))}, but no ODE does.")
+        check_counts(counts, {*odes, *parameters, *where})
         fields: dict[str, Any] = {
             "flows": flows,
             "infected": infected,
@@ -228,3 +232,83 @@ def count_rates(model: Model) -> dict[str, sp.Expr]:
 def depends_on_time(model: Model) -> bool:
     """Whether any compartment's derivative mentions `t`."""
     return any(TIME.name in names_in(value) for _, value in model._odes)
+
+
+def formulas(given: Mapping[str, Formula], argument: str) -> dict[str, sp.Expr]:
+    """The checked formulas of a mapping from names."""
+    if not isinstance(given, Mapping):
+        raise ModelError(f"`{argument}` must map names to formulas, but is {given!r}.")
+    given = as_spelt(given)
+    for name in given:
+        if argument == "odes" and isinstance(name, str) and name.endswith(("'", "/dt")):
+            raise ModelError(f'Give the compartment alone as a key of `odes`: "S", not {name!r}.')
+        check_name(name, f"key of `{argument}`")
+    return {name: declared(text) for name, text in given.items()}
+
+
+def check_ends(arrow: Any) -> None:
+    """Check where a flow or a pulse leads and what it counts, and put names for symbols."""
+    kind, count = type(arrow).__name__.lower(), arrow.count
+    source, target = name_of(arrow.source), name_of(arrow.target)
+    vars(arrow).update(source=source, target=target)
+    if source == target and count is None:
+        raise ModelError(f"A {kind} needs two different ends, but both are {source!r}.")
+    for end in (source, target):
+        if end is not None:
+            check_name(end, "compartment")
+    if count is not None:
+        if not isinstance(count, str):
+            raise ModelError(f'`count` must be a name such as "cases", not {count!r}.')
+        check_name(count, "count")
+
+
+def _checked_infected(
+    infected: Iterable[str], compartments: Collection[str], newly_infected: Iterable[str]
+) -> tuple[str, ...]:
+    """The infected compartments, which must include those that new infections enter."""
+    if not compartments:
+        raise ModelError("The model has no compartments. Give it a flow or an equation.")
+    if isinstance(infected, str) or not isinstance(infected, Iterable):
+        example = infected if isinstance(infected, str) else "I"
+        raise ModelError(f"`infected` must be a list of names, such as [{example!r}].")
+    infected = tuple(dict.fromkeys(map(name_of, infected)))
+    for name in (*infected, *newly_infected):
+        if name not in compartments:
+            raise unknown_name(name, compartments, "compartment")
+        if name not in infected:
+            raise ModelError(
+                f"New infections enter {name!r}, so it must be listed in `infected`. If it only "
+                f'tallies them, remove it and give the real infection flow count="{name}".'
+            )
+    return infected
+
+
+def _checked_where(
+    given: Mapping[str, Formula], compartments: Collection[str], rates: Iterable[sp.Expr]
+) -> dict[str, sp.Expr]:
+    """The abbreviations, under the names by which the rates call them."""
+    where = formulas(given, "where")
+    where = as_spelt(where, set().union(*map(names_in, [*rates, *where.values()])))
+    if clash := sorted(name for name in where if name in compartments):
+        raise ModelError(f"{listed(clash)} is both a compartment and an entry of `where`.")
+    return where
+
+
+def _check_size(terms: Collection[sp.Expr]) -> None:
+    """Refuse written-out rates that are too large."""
+    parts = [size(term).parts for term in terms]
+    if max(parts) > _MOST_IN_A_RATE or sum(parts) > _MOST_IN_A_MODEL:
+        raise ModelError(
+            f"With `where` written out, the largest rate has {max(parts):,} parts and the model "
+            f"{sum(parts):,}. The size limits are {_MOST_IN_A_RATE:,} and {_MOST_IN_A_MODEL:,}. "
+            "Use fewer groups, or simplify entries of `where` that use each other many times."
+        )
+
+
+def check_counts(counts: Iterable[str], taken: Collection[str]) -> None:
+    """Refuse a count whose name means something else."""
+    if clash := [name for name in counts if name in taken]:
+        raise ModelError(
+            f"The count {clash[0]!r} has the name of a compartment, a parameter or an entry of "
+            "`where`. Rename it. If a rate must depend on the total, make that a compartment."
+        )

@@ -7,11 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import sympy as sp
 
-from . import declaration
 from .errors import ModelError, listed, unknown_name
-from .expression import name_of
 from .formula import TIME, Formula, declared, formula, names_in
-from .model import Model
+from .model import Model, check_counts, check_ends
 from .values import finite, for_each_group
 
 _MOST_TIMES = 100_000
@@ -46,9 +44,7 @@ class Pulse:
                 "A pulse moves a share of its source, so it needs one. To bring people in for a "
                 'while, use Flow(None, "I", "k*(step(t - 30) - step(t - 31))").'
             )
-        for end in ("source", "target"):
-            object.__setattr__(self, end, name_of(getattr(self, end)))
-        declaration.check_ends("pulse", self.source, self.target, self.count)
+        check_ends(self)
         if hasattr(self.share, "keys"):
             share: Any = _ByLabel((label, _share(each)) for label, each in self.share.items())
             if len(share) < len(self.share):
@@ -76,7 +72,7 @@ def checked_pulses(model: Model, given: Iterable[Pulse] | None) -> Pulses:
     pulses = tuple(_fitted(model, pulse) for pulse in pulses)
     used = set().union(*(names_in(pulse.share) for pulse in pulses))
     counts = dict.fromkeys(p.count for p in pulses if p.count and p.count not in model.counts)
-    declaration.check_counts(counts, {*model.compartments, *model.parameters, *model.where, *used})
+    check_counts(counts, {*model.compartments, *model.parameters, *model.where, *used})
     return Pulses(pulses, tuple(sorted(used - set(model.parameters))), tuple(counts))
 
 

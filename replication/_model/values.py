@@ -191,7 +191,7 @@ def _column(name: str, value: Any, kind: str) -> np.ndarray:
         raise ModelError(f"The {kind} {name!r} must be a number or a flat list of numbers.")
     if column.dtype.kind in "biuf" and np.isfinite(column).all():
         return np.asarray(column, dtype=float)
-    return np.array([finite(x, f"Entry {k} of {name!r}") for k, x in enumerate(column.tolist())])
+    return np.array([finite(x, f"Entry {k} of {name!r}") for k, x in enumerate(column)])
 
 
 def _parameter(model: Model, name: str, value: Any) -> float:
