@@ -1,16 +1,28 @@
-"""The claims of Sections 1 and 2: the model, its equilibria and R0."""
+"""The claims of Sections 1 and 2: the model, its equilibria and R0.
+
+Subscript 0 marks the disease-free state and e the endemic one, which is shown with a star.
+In formulas, R0 is the model's reproduction number with vaccination, which the text calls R_v.
+"""
+
+from functools import cache
 
 import sympy as sp
 
 from ... import disease_free, evaluate, formula, jacobian, mass_balance, next_generation, r0
 from ..._model.latex import latex
-from ...claims import Finding, argued, counterexample, missing, proved, same_formula
-from ._ledger import ENDEMIC, NO_WANING, OUR_LAMBDA, SIGN_OF_R, claims, names, with_names
-from ._model import model, params, printed, readings, saturated
+from ...claims import Claims, Finding, argued, counterexample, missing, proved, same_formula
+from ._model import abbreviations, model, params, printed, readings, saturated
 
+claims = Claims("oke2019")
+
+NO_WANING = "The disease-free state leaves out the waning of the vaccine"
+SIGN_OF_R = "The treatment rate is subtracted from the rate of leaving I"
 INCIDENCE = "The incidence is announced as saturated but analysed as mass action"
 TREATMENT = "The treatment term is not the one that the text describes"
 STATES = "The formulas for the equilibria carry extra factors"
+OUR_LAMBDA = "a constant λ = 0.0001"
+
+ENDEMIC = {name: f"{name}_e" for name in model.compartments}
 
 _SLOPES = [
     ["-(mu + lambda*I + rho)", "-lambda*S", "delta1", "delta2"],
@@ -24,6 +36,25 @@ _V = [
     ["0", "0", "mu + delta1", "0"],
     ["rho", "0", "0", "mu + delta2"],
 ]
+
+
+@cache
+def names() -> dict[str, sp.Expr]:
+    """Our abbreviations, R0 and both states. The claim `two_states` verifies the endemic one."""
+    endemic = {
+        "q": "K*K1 - gamma*delta1",
+        "S_e": "K/lambda",
+        "I_e": "A*K1*(1 - 1/R0)/q",
+        "R_e": "gamma*I_e/K1",
+        "V_e": "rho*S_e/K2",
+    }
+    free = disease_free(model)
+    return abbreviations | {"R0": r0(model), "S_0": free["S"], "V_0": free["V"]} | endemic
+
+
+def with_names(values: dict[str, float]) -> dict[str, float]:
+    """The parameter values, with the value of each of `names` added."""
+    return values | {name: evaluate(formula(name, names()), values) for name in names()}
 
 
 @claims.add(
@@ -129,7 +160,7 @@ def two_states() -> Finding:
         "With $I \\ne 0$, $S = K/\\lambda$ and the rest is a linear system with one solution. "
         "It is positive exactly when our $R_v$ exceeds 1.",
         zero=[formula(rate, ENDEMIC) for rate in model.odes.values()],
-        positive=[-others.det("berkowitz"), "K*K1 - gamma*delta1"],
+        positive=[-others.det("berkowitz"), "q"],
         where=names(),
     )
 

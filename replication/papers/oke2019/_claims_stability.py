@@ -1,31 +1,25 @@
 """The claims of Sections 3 and 4: local and global stability."""
 
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 import sympy as sp
 
-from ... import derivative_along, disease_free, evaluate, formula, jacobian, r0, routh_hurwitz
+from ... import Model, derivative_along, evaluate, formula, jacobian, r0, routh_hurwitz
 from ..._model.latex import latex
 from ...claims import Finding, argued, counterexample, proved, same_formula
 from .._findings import starred
-from ._ledger import (
-    ENDEMIC,
-    NO_WANING,
-    OUR_LAMBDA,
-    SIGN_OF_R,
-    SQUARES,
-    claims,
-    names,
-    quadratic_step,
-    with_names,
-)
+from ._claims_model import ENDEMIC, NO_WANING, OUR_LAMBDA, SIGN_OF_R, claims, names, with_names
 from ._model import abbreviations, model, params, printed, readings
 
 JACOBIAN = "A minus sign is lost from the Jacobian"
 QUARTIC = "The characteristic polynomial is not that of the Jacobian"
 SIGN_TEST = "A condition for instability is read as one for stability"
 LYAPUNOV = "Signs and factors are lost in the Lyapunov derivative"
+
+# The theorems promise extinction below 1 and persistence above it, and one slip spoils each kind.
+_below_one = partial(claims.add, cause=NO_WANING, rests_on=OUR_LAMBDA)
+_above_one = partial(claims.add, cause=SIGN_OF_R, rests_on=OUR_LAMBDA)
 
 
 def _false_promise(outcome: str) -> Finding:
@@ -78,7 +72,7 @@ def _endemic_conditions() -> tuple[sp.Expr, ...]:
 def disease_free_jacobian() -> Finding:
     return same_formula(
         _printed_jacobian(printed["S0"], "0"),
-        jacobian(model, disease_free(model)),
+        jacobian(model, {"S": names()["S_0"], "I": 0}),
         printed="Its second column begins $\\lambda A/(\\mu + \\rho)$, "
         "$\\lambda A/(\\mu + \\rho) - K$.",
         computed="It begins $-\\lambda S_0$, $\\lambda S_0 - K$.",
@@ -94,19 +88,12 @@ def inequalities() -> Finding:
     )
 
 
-@claims.add(
-    "Theorem 3.1",
-    "The disease-free state is locally stable if the paper's $R_0 < 1$.",
-    cause=NO_WANING,
-    rests_on=OUR_LAMBDA,
-)
+@_below_one("Theorem 3.1", "The disease-free state is locally stable if the paper's $R_0 < 1$.")
 def disease_free_local_stability() -> Finding:
     return _false_promise("the eigenvalue $K(R_v - 1)$ is positive")
 
 
-@claims.add(
-    "Theorem 3.1", "It is unstable if that $R_0 > 1$.", cause=SIGN_OF_R, rests_on=OUR_LAMBDA
-)
+@_above_one("Theorem 3.1", "It is unstable if that $R_0 > 1$.")
 def disease_free_instability() -> Finding:
     return _false_alarm("the state is stable")
 
@@ -122,12 +109,10 @@ def susceptible_bound() -> Finding:
     )
 
 
-@claims.add(
+@_below_one(
     "Theorem 3.2",
     "The infection dies out from every start if the paper's reproduction number is below 1.",
     main=True,
-    cause=NO_WANING,
-    rests_on=OUR_LAMBDA,
 )
 def disease_free_global_stability() -> Finding:
     return _false_promise("$R_v > 1$ and every outbreak settles at the endemic state")
@@ -186,12 +171,7 @@ def rule_of_signs() -> Finding:
     )
 
 
-@claims.add(
-    "Theorem 4.1",
-    "There is a locally stable endemic state if the paper's $R_0 > 1$.",
-    cause=SIGN_OF_R,
-    rests_on=OUR_LAMBDA,
-)
+@_above_one("Theorem 4.1", "There is a locally stable endemic state if the paper's $R_0 > 1$.")
 def endemic_local_stability() -> Finding:
     return _false_alarm("no endemic state exists")
 
@@ -284,12 +264,10 @@ def lyapunov_sign() -> Finding:
     )
 
 
-@claims.add(
+@_above_one(
     "Theorem 4.2",
     "Every outbreak settles at one endemic level if the paper's reproduction number is above 1.",
     main=True,
-    cause=SIGN_OF_R,
-    rests_on=OUR_LAMBDA,
 )
 def endemic_global_stability() -> Finding:
     return _false_alarm("every outbreak ends")
@@ -312,16 +290,56 @@ def local_threshold() -> Finding:
     )
 
 
+# One Lyapunov function proves both global theorems. With D = A/mu - N, the five classes have a
+# fixed total, so whatever I, R and D hold above their values at rest is missing from S or from V.
+# The parts s_X and v_X say which, and each v_X obeys the equation of V. Two are new variables.
+_PARTS = abbreviations | {
+    "s_I": "I - I_e - v_I",
+    "s_R": "R - R_e - v_R",
+    "s_D": "(S_e + I_e + R_e + V_e) - (S + I + R + V) - v_D",
+    "v_I": "V_e - V - v_R - v_D",
+}
+# True of the disease-free and of the endemic state alike.
+_AT_REST = abbreviations | {
+    "R_e": "gamma*I_e/K1",
+    "V_e": "rho*S_e/K2",
+    "A": "(mu + rho)*S_e + K*I_e - delta1*R_e - delta2*V_e",
+}
+_STORED = (
+    "v_I**2/(2*rho) + (rho*s_R**2 + (K1 + K2)*v_R**2)/(2*rho*gamma)"
+    " + (rho*s_D**2 + (mu + K2)*v_D**2)/(2*rho*(alpha + r))"
+)
+_SQUARES = (
+    "s_I**2 + K2*v_I**2/rho"
+    " + (K1*(rho*s_R**2 + K2*v_R**2) + (rho*s_R - K2*v_R)**2)/(rho*gamma)"
+    " + (mu*(rho*s_D**2 + K2*v_D**2) + (rho*s_D - K2*v_D)**2)/(rho*(alpha + r))"
+)
+
+
+@cache
+def _quadratic_step() -> sp.Expr:
+    """Zero if Q' = -_SQUARES - (S - S_e)(I - I_e), for the quadratic part Q and either state."""
+    extra = {f"v_{x}": formula(f"rho*s_{x} - K2*v_{x}", _PARTS) for x in "RD"}
+    extended = Model.from_odes(model.odes | extra, model.infected, model.new_infections)
+    slope = derivative_along(extended, formula(_STORED, _PARTS))
+    return formula(slope + formula(f"{_SQUARES} + (S - S_e)*(I - I_e)", _PARTS), _AT_REST)
+
+
+def _by_our_function(state: str, sequel: str, infection_step: sp.Expr, start: str = "") -> Finding:
+    """L is Q plus a term in I, whose derivative cancels the product that Q leaves over."""
+    return proved(
+        f"The {state} state is globally stable.",
+        f"True for a constant $\\lambda${start}, by the function $L$ of the appendix. Its "
+        f"derivative is minus a sum of squares, {sequel}.",
+        zero=[_quadratic_step(), formula(infection_step, names())],
+        nonnegative=[_SQUARES],
+    )
+
+
 @claims.add("Theorem 3.2, mended", "Every outbreak ends if $R_v < 1$.", ours=True)
 def global_extinction() -> Finding:
-    infection = derivative_along(model, "I/lambda") - formula("(S - S_0)*I - K*(1 - R0)*I/lambda")
-    return proved(
-        "The disease-free state is globally stable.",
-        "True for a constant $\\lambda$, by the function $L$ of the appendix. Its derivative is "
-        "minus a sum of squares, minus $K(1 - R_v)I/\\lambda$.",
-        zero=[quadratic_step(), formula(infection, names())],
-        nonnegative=[SQUARES],
-    )
+    step = derivative_along(model, "I/lambda") - formula("(S - S_0)*I - K*(1 - R0)*I/lambda")
+    return _by_our_function("disease-free", "minus $K(1 - R_v)I/\\lambda$", step)
 
 
 @claims.add(
@@ -329,13 +347,6 @@ def global_extinction() -> Finding:
 )
 def global_persistence() -> Finding:
     slope = derivative_along(model, "(I - I_e - I_e*log(I/I_e))/lambda")
-    return proved(
-        "The endemic state is globally stable.",
-        "True for a constant $\\lambda$ and $I(0) > 0$, by the function $L$ of the appendix. Its "
-        "derivative is minus a sum of squares, which vanish together only at the endemic state.",
-        zero=[
-            quadratic_step(),
-            formula(slope - formula("(S - K/lambda)*(I - I_e)"), abbreviations),
-        ],
-        nonnegative=[SQUARES],
-    )
+    step = slope - formula("(S - S_e)*(I - I_e)")
+    sequel = "which vanish together only at the endemic state"
+    return _by_our_function("endemic", sequel, step, start=" and $I(0) > 0$")

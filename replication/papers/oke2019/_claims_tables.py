@@ -5,7 +5,7 @@ import sympy as sp
 from ... import evaluate, formula
 from ..._model.latex import latex
 from ...claims import Finding, missing, proved
-from ._ledger import claims, names
+from ._claims_model import claims, names
 from ._model import initial, model, params
 
 
@@ -31,8 +31,8 @@ def waning() -> Finding:
     return proved(
         "More susceptible people become infected as immunity is lost.",
         "$R_v$ and $I^*$ both rise with $\\delta_2$, whatever the other values.",
-        zero=[_slope("I_e", "delta2") - formula("mu*rho*S_e*K1/(K2**2*(K*K1 - gamma*delta1))")],
-        positive=[_slope("R0", "delta2"), "K*K1 - gamma*delta1"],
+        zero=[_slope("I_e", "delta2") - formula("mu*rho*S_e*K1/(K2**2*q)")],
+        positive=[_slope("R0", "delta2"), "q"],
         where=names(),
     )
 
@@ -42,7 +42,7 @@ def treatment() -> Finding:
     return proved(
         "Shown for $r$ from 0.016 to 0.119.",
         "$R_v$ falls as $r$ rises. So does $I^*$, whose numerator falls as its denominator rises.",
-        positive=[-_slope("R0", "r"), _slope("K*K1 - gamma*delta1", "r")],
+        positive=[-_slope("R0", "r"), _slope("q", "r")],
     )
 
 

@@ -7,8 +7,8 @@ numerical experiments.
 """
 
 from ... import Explorer, Preset, Slider
-from . import _claims_model, _claims_stability, _claims_tables  # noqa: F401 - they add the claims
-from ._ledger import claims
+from . import _claims_stability, _claims_tables  # noqa: F401 - they add their claims
+from ._claims_model import claims
 from ._model import (
     abbreviations,
     counts,

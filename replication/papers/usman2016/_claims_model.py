@@ -1,15 +1,39 @@
-"""Claims about the system, its equilibria and its reproduction number."""
+"""Claims about the system, its equilibria and its reproduction number.
+
+In formulas, subscript 0 marks the disease-free state and e the endemic one, shown with a star.
+"""
+
+from functools import cache
 
 import sympy as sp
 
 from ... import disease_free, equilibria, formula, mass_balance, next_generation, r0
 from ..._model.latex import latex
-from ...claims import Finding, counterexample, proved, same_formula
+from ...claims import Claims, Finding, counterexample, proved, same_formula
 from .._findings import doubting_our_copy
-from ._ledger import claims, names, state
 from ._model import abbreviations, counts, exact_proportions, model, printed, table2
 
+claims = Claims("usman2016")
+
 DROPPED_TERM = "Going from counts to shares drops a term for disease deaths"
+
+
+@cache
+def names() -> dict[str, sp.Expr]:
+    """The paper's abbreviations, and our own derivation of each state and of R_v."""
+    s, i, r = sp.symbols("s i r")
+    odes = model.odes
+    (endemic,) = sp.solve([odes["s"], sp.cancel(odes["i"] / i), odes["r"]], [s, i, r], dict=True)
+    return (
+        abbreviations
+        | {"R_v": r0(model)}
+        | {f"{name}_0": value for name, value in disease_free(model).items()}
+        | {f"{name}_e": value for name, value in endemic.items()}
+    )
+
+
+def state(subscript: str) -> dict[str, sp.Expr]:
+    return {name: names()[f"{name}_{subscript}"] for name in model.compartments}
 
 
 @claims.add("Assumption 4", "New infections arise at the rate $\\beta SI$.")

@@ -8,7 +8,7 @@ import sympy as sp
 from ... import critical_value, derivative_along, evaluate, formula, jacobian, r0, routh_hurwitz
 from ...claims import Finding, counterexample, is_zero, proved, same_formula
 from .._findings import doubting_our_copy
-from ._ledger import claims, names, state
+from ._claims_model import claims, names, state
 from ._model import abbreviations, model, params, printed, table2
 
 LYAPUNOV_MISPRINTS = "Harmless misprints in the working of the endemic proof"

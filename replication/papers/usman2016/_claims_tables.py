@@ -6,7 +6,7 @@ import sympy as sp
 
 from ... import critical_value, equilibria, evaluate, formula, r0, simulate
 from ...claims import Finding, counterexample, missing, observed, proved, same_digits
-from ._ledger import claims, names, state
+from ._claims_model import claims, names, state
 from ._model import Row, figures, model, params, printed, table, table2, table3
 
 # Our choice of the smallest move that shows on a plot from 0 to 1.
