@@ -25,6 +25,8 @@ _ADDED = {
 _OF_THE_BOOK = re.compile(r"book|notebooks|problem-sets|_\w+\.yml|CITATION\.cff|LICENSE.*|.*\.bib")
 # The rest of that folder is students' work and marks.
 _PROBLEM_SETS = {"source", "README.md", "nbgrader_config.py"}
+_WRITTEN_AFRESH = re.compile(r"package/(constraints\.txt|vaccination_models_book-.*\.whl)")
+_LIKE_A_SOLUTION = re.compile(r"(?im)^(#+ |[`:]{3,}\{(\w+\} )?)[*_]*(solution|answer)s?\b.*")
 
 
 def copy(target: Path, *, student: bool = False, book: Path = BOOK) -> None:
@@ -36,7 +38,8 @@ def copy(target: Path, *, student: bool = False, book: Path = BOOK) -> None:
     if book == BOOK and not (BOOK / "_config.yml").exists():
         raise BookError("This package came without a book. Name yours: replication copy --from .")
     pages = sources.pages(book)
-    paths = list(_book_files(book, pages, student))
+    found = [x for x in sources.files(book) if not _WRITTEN_AFRESH.fullmatch(x.as_posix())]
+    paths = list(_book_files(book, found, pages, student))
     # Solutions are removed out of sight, so that an interruption never leaves them in `target`.
     with tempfile.TemporaryDirectory(prefix="replication-") as temporary:
         draft = Path(temporary)
@@ -51,17 +54,22 @@ def copy(target: Path, *, student: bool = False, book: Path = BOOK) -> None:
     print(f"Wrote {which}{', without solutions,' if student else ''} to {target}")
     if book == BOOK and Path("_toc.yml").exists() and not BOOK.samefile("."):
         print("That is not the book in this folder. To copy this one, add: --from .")
+    if not _is_project(book) and (left_out := _left_out(found, paths)):
+        print(f"Left out, besides what is hidden or built: {', '.join(left_out)}")
     own = [path.as_posix() for path in paths if path not in pages and not (BOOK / path).exists()]
     if student and (own := [name for name in own if not re.match(r"book/_static/|CIT|LIC", name)]):
         print(f"Students also get these files, as they are: {', '.join(own)}")
 
 
-def _book_files(book: Path, pages: list[Path], student: bool) -> Iterator[Path]:
+def _book_files(book: Path, found: list[Path], pages: list[Path], student: bool) -> Iterator[Path]:
     with_pages = {page.parts[0] for page in pages}
-    other_books = {toc.parent.relative_to(book) for toc in book.glob("*/_toc.yml")}
-    for path in sources.files(book):
+    # Another copy, a built site and the PDF beside it hold solutions and dropped chapters.
+    built = {x.parent for x in found if x.name in ("_toc.yml", "searchindex.js")}
+    built -= {folder for page in pages for folder in page.parents}
+    built |= {folder.with_name("book.pdf") for folder in built if folder.name == "html"}
+    for path in found:
         top, *rest = path.parts
-        if top == "package" or Path(top) in other_books:
+        if built.intersection([path, *path.parents]):
             continue
         if top == "problem-sets" and (student or rest[0] not in _PROBLEM_SETS):
             if path in pages:
@@ -72,9 +80,16 @@ def _book_files(book: Path, pages: list[Path], student: bool) -> Iterator[Path]:
             yield path
 
 
+def _left_out(found: list[Path], copied: list[Path]) -> list[str]:
+    """What was not copied. A folder that is left out whole stands for its files."""
+    kept = {*copied, *(folder for path in copied for folder in path.parents)}
+    others = {x for path in found for x in (path, *path.parents)} - kept
+    return sorted(path.as_posix() for path in others if path.parent in kept)
+
+
 def _is_project(book: Path) -> bool:
     """Whether the book lies among this project's code, tests and manual."""
-    return book == BOOK or (book / "replication").is_dir()
+    return book == BOOK or (book / "replication/_publish").is_dir()
 
 
 def _for_students(book: Path, page: Path, pages: list[Path], path: Path) -> None:
@@ -86,6 +101,8 @@ def _for_students(book: Path, page: Path, pages: list[Path], path: Path) -> None
             raise BookError(f"{page} holds the answers to marked work. Take it out of _toc.yml.")
         if cell.cell_type == "markdown":
             cell.source = unlink_dropped(cell.source, book, page, pages)
+            for line in _LIKE_A_SOLUTION.finditer(cell.source):
+                print(f"{page.as_posix()}: students get {line[0]!r}. Only `#### Solution` is cut.")
     if is_json:
         notebook.write(notebook.tidy(document), path)
     else:
@@ -97,10 +114,13 @@ def _add_what_builds_it(book: Path, draft: Path) -> None:
     pins = (BOOK / "requirements.txt").read_text("utf-8")
     (draft / "package/constraints.txt").write_text(pins, "utf-8", newline="\n")
     for name, template in _ADDED.items():
-        is_theirs = (book / name).is_file() and not _is_project(book)
-        text = (book / name if is_theirs else _TEMPLATE / template).read_bytes()
+        # The draft comes first, since a README that is a page has lost its solutions there.
+        theirs = [] if _is_project(book) else [draft / name, book / name]
+        text = next(filter(Path.is_file, theirs), _TEMPLATE / template).read_bytes()
         (draft / name).parent.mkdir(parents=True, exist_ok=True)
         (draft / name).write_bytes(re.sub(rb"(?<=\./package/)\S+\.whl", wheel.encode(), text))
+    if wheel.encode() not in (draft / "requirements.txt").read_bytes():
+        print(f"Your requirements.txt was kept. To install the package, add: ./package/{wheel}")
     if (reference := draft / f"{api.PAGE}.md").exists():
         reference.write_text(api.written_out(reference.read_text("utf-8")), "utf-8", newline="\n")
 
@@ -120,7 +140,7 @@ def _write_wheel(folder: Path) -> str:
     members[f"{name}.dist-info/RECORD"] = "\n".join(
         [*record, f"{name}.dist-info/RECORD,,"]
     ).encode()
-    folder.mkdir()
+    folder.mkdir(exist_ok=True)
     with ZipFile(path := folder / f"{name}-py3-none-any.whl", "w") as wheel:
         for member, body in members.items():
             wheel.writestr(ZipInfo(member), body, ZIP_DEFLATED)

@@ -103,9 +103,7 @@ def _configure(app: Sphinx, config: Config) -> None:
 def _text_for_a_dropped_page(app: Sphinx, env: Any, link: Any, text: nodes.Node) -> Any:
     """A `{doc}` link to a chapter that was taken out becomes plain text, as other links do."""
     name = docname_join(link.get("refdoc", ""), link["reftarget"])
-    paths = (Path(name + suffix) for suffix in sources.PAGE_SUFFIXES)
-    is_dropped = link["reftype"] == "doc" and any(sources.is_dropped(app.srcdir, x) for x in paths)
-    return text if is_dropped else None
+    return text if link["reftype"] == "doc" and sources.is_dropped(app.srcdir, Path(name)) else None
 
 
 def _mark_boxes(app: Sphinx, doctree: nodes.document) -> None:

@@ -19,6 +19,11 @@ from . import api, notebook, sources
 
 # What may give a place its name: a heading, a label, an option of a directive, or HTML.
 _NAMING_LINE = re.compile(r"(?m)^[ >]*[#(:].*|.*(id|name)=.*|.*\$\$ *\(.*|.*\n[-=]+$")
+_LINK_FORMS = (
+    r"\[(?P<text>[^][]*)\]\((?P<to>[^:#()\s]+)[^()]*\)",
+    r"\{doc\}`((?P<text>[^`<]*?) *<)?(?P<to>[^`<>]+)>?`",
+    r"""<a [^>]*href=["'](?P<to>[^:#"']+)[#"'][^>]*>(?P<text>.*?)</a>""",
+)
 _PARSER = MarkdownIt().enable("table").use(dollarmath_plugin, double_inline=True)
 
 
@@ -97,10 +102,13 @@ def unlink_dropped(markdown: str, book: Path, page: Path, pages: Sequence[Path])
     """The Markdown of a page, with plain text for its links to chapters that were taken out."""
 
     def replace(link: re.Match[str]) -> str:
-        target = Path(os.path.normpath(page.parent / unquote(link[2])))
-        return link[1] if target not in pages and sources.is_dropped(book, target) else link[0]
+        target = Path(os.path.normpath(page.parent / unquote(link["to"])).lstrip(os.sep))
+        is_dropped = not _page_at(target, pages) and sources.is_dropped(book, target)
+        return (link["text"] or target.stem) if is_dropped else link[0]
 
-    return re.sub(r"\[([^][]*)\]\(([^:#()\s]+)[^()\s]*\)", replace, markdown)
+    for form in _LINK_FORMS:
+        markdown = re.sub(form, replace, markdown)
+    return markdown
 
 
 def _page_at(target: Path, pages: Sequence[Path]) -> Path | None:

@@ -96,9 +96,12 @@ def page(book: Path, name: str) -> Path:
 
 def is_dropped(book: Path, path: Path) -> bool:
     """Whether a path that is not among the book's pages is a chapter that was taken out."""
-    if path.suffix not in PAGE_SUFFIXES or path.name == "README.md":
+    is_there = (book / path).is_file()
+    if path.suffix not in PAGE_SUFFIXES:  # a link may leave out the suffix
+        return not is_there and any(is_dropped(book, Path(f"{path}{x}")) for x in PAGE_SUFFIXES)
+    if path.name == "README.md":
         return False
-    return (book / path).is_file() or path.with_suffix("").as_posix() in contents(BOOK)
+    return is_there or path.with_suffix("").as_posix() in contents(BOOK)
 
 
 def tidy_toc(book: Path) -> dict[str, Any]:

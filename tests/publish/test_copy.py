@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 import sys
 import zipfile
@@ -76,3 +77,57 @@ def test_the_wheel_carries_the_package_and_the_book(tmp_path):
     wheels = [copy.pop(next(x for x in copy if x.suffix == ".whl")) for copy in copies]
     assert copies[0] == copies[1]
     assert len({frozenset(zipfile.ZipFile(BytesIO(each)).namelist()) for each in wheels}) == 1
+
+
+@pytest.fixture
+def course(make_book, tmp_path):
+    return make_book(tmp_path / "course", front=["# Front"], week=["# Week"])
+
+
+def write(folder, texts):
+    for name, text in texts.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text)
+
+
+def copied(book, *options):
+    assert main(["copy", "--from", str(book), *options, str(book.with_name("copy"))]) == 0
+    return {path.as_posix(): text for path, text in contents(book.with_name("copy")).items()}
+
+
+def test_no_solution_reaches_students_by_a_readme_a_built_site_or_another_copy(course):
+    built = ["docs/searchindex.js", "docs/week.html", "out/html/searchindex.js", "out/book.pdf"]
+    write(course, dict.fromkeys([*built, "old/2020/_toc.yml", "old/2020/week.py"], "A secret."))
+    write(course, {"README.md": "# Mine\n\n#### Solution\n\nA secret."})
+    write(course, {"_toc.yml": "format: jb-book\nroot: README"})
+    handout = copied(course, "--student")
+    assert handout["README.md"] == b"# Mine\n"
+    assert [name for name, text in handout.items() if b"A secret." in text] == []
+
+
+def test_a_teachers_file_is_copied_or_named(course, capsys):
+    mine = ["slides.pdf", "package/mine.py", "replication/notes.txt", "notebooks/_toc.yml"]
+    marks = ["problem-sets/gradebook.db", "problem-sets/submitted/ann/ps1.ipynb"]
+    write(course, dict.fromkeys([*mine, *marks, "problem-sets/README.md", "requirements.txt"], "x"))
+    assert copied(course).keys() >= {*mine, "notebooks/week.ipynb"}
+    printed = capsys.readouterr().out
+    assert "built: problem-sets/gradebook.db, problem-sets/submitted\n" in printed
+    assert "To install the package, add: ./package/vaccination_models_book" in printed
+
+
+def test_what_looks_like_a_solution_and_is_kept_is_named(course, make_notebook, capsys):
+    kept = ["### Solution", "#### Solution 2", "#### **Answer**", "```{solution} one"]
+    make_notebook("# One answer", *kept, "#### Solution", path=course / "notebooks/week.ipynb")
+    copied(course, "--student")
+    assert re.findall("week.ipynb: students get '(.*)'", capsys.readouterr().out) == kept
+
+
+def test_any_link_to_a_dropped_chapter_is_text_for_students(course, make_notebook):
+    links = (
+        '[a](X) [b](X.ipynb#Top "Title") {doc}`c <X>` <a href="X.ipynb">d</a> {doc}`/notebooks/X`'
+    )
+    dropped, listed = links.replace("X", "draft"), links.replace("X", "week")
+    make_notebook("# Draft", path=course / "notebooks/draft.ipynb")
+    make_notebook(dropped, listed, path=course / "notebooks/front.ipynb")
+    front = nbformat.reads(copied(course, "--student")["notebooks/front.ipynb"].decode(), 4)
+    assert [cell.source for cell in front.cells] == ["a b c d draft", listed]

@@ -176,6 +176,7 @@ def test_a_student_copy_of_it_holds_no_solution_and_no_dropped_chapter(book, tmp
         ("The plan is [here](#The-plan).", True),
         ("| a |\n|---|\n| [a](data/gone.csv) |", True),
         ("[a](#A-heading) [b](front.html#a-heading) <a id='mine' href='#mine'>c</a>", False),
+        ("[a chapter that was dropped](usman2016)", False),
         ("![written by the cell](plot-1.png)", False),
         ("`[a](gone.md)` and $[x](y)$", False),
     ],
