@@ -8,13 +8,12 @@ import pandas as pd
 
 from ..._model.errors import ModelError, listed
 from .cells import read_counts
-from .columns import choose_columns
-from .dates import ORDERS, PERIODS
+from .columns import choose_columns, time_cells
 from .rows import observations, refuse_repeats, warn_of_near_labels
 from .series import in_order, new_cases, warn_of_revisions, warn_of_running_total
 from .sources import read_rows
 from .table import read_table
-from .times import read_times, time_cells
+from .times import ORDERS, PERIODS, read_times
 from .wide import read_wide
 
 
@@ -76,7 +75,7 @@ def read_cases(
             count_name = table.name(count_column)
             refuse_repeats(table, rows, cells, {*time_columns, count_column})
             warn_of_near_labels(table, time_columns)
-        times = read_times(table, cells, time_name, date_order, period)
+        times = read_times(cells, time_name, [*table.names, table.title], date_order, period)
         counts = read_counts(count_cells, table.separator, thousands)
         series = in_order(cells, times, counts, wide is not None)
     except ModelError as error:

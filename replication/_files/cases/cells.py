@@ -2,13 +2,15 @@
 
 import math
 import re
+import traceback
 import unicodedata
+import warnings
 from datetime import datetime
 from typing import NamedTuple
 
 import pandas as pd
 
-from ..._model.errors import ModelError
+from ..._model.errors import ModelError, ModelWarning
 
 _NUMBER = re.compile(r"[+-]?\d[\d.,' ]*(e[+-]?\d+)?", re.IGNORECASE)
 _MISSING = {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "missing"}
@@ -40,6 +42,12 @@ class Cell(NamedTuple):
         return ModelError(f"Line {self.line}: {shown!r} {problem}")
 
 
+def warn(message: str) -> None:
+    """Warn at the reader's line, the one that called `read_cases`."""
+    callers = [frame.name for frame in reversed(traceback.extract_stack())]
+    warnings.warn(message, ModelWarning, stacklevel=callers.index("read_cases") + 2)
+
+
 def tidy(value: object) -> str:
     """A cell's value as text, with single plain spaces and plain dashes."""
     text = value if isinstance(value, str) else _spelled(value)
@@ -66,12 +74,10 @@ def is_number(text: str) -> bool:
 
 
 def is_missing(text: str) -> bool:
-    """Whether the text is empty or a usual way to write 'no value'."""
     return text.casefold() in _MISSING
 
 
 def has_digit(text: str) -> bool:
-    """Whether the text holds a digit anywhere."""
     return re.search(r"\d", text) is not None
 
 

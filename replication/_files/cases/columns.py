@@ -11,13 +11,13 @@ from .cells import (
     TIME_WORDS,
     WEEK_WORDS,
     YEAR_WORDS,
+    Cell,
     is_missing,
     is_number,
     words,
 )
-from .dates import is_year, looks_like_date
-from .table import Column, Table, holds_data
-from .times import period_number
+from .table import Column, Row, Table, holds_data
+from .times import is_year, looks_like_date, period_number
 
 _ROWS_TO_SAMPLE = 2000
 _MAX_COLUMNS = 500
@@ -43,6 +43,25 @@ def choose_columns(
     if counts is None:
         counts = _only(table, _count_candidates(table, free), samples, "count")
     return times, counts
+
+
+def time_cells(table: Table, rows: list[Row], columns: list[int]) -> tuple[list[Cell], str]:
+    """The times as written, with several columns joined into one, and the name of their unit."""
+    if len(columns) == 1:
+        return [row.cell(columns[0]) for row in rows], table.name(columns[0])
+    if len(columns) == 2 and is_year(rows[0].cell(columns[1]).text):
+        columns = columns[::-1]
+    if len(columns) == 3 and words(table.name(columns[1])) & WEEK_WORDS:
+        raise ModelError("Three `time` columns are a year, a month and a day. Leave out the day.")
+    cells = [
+        Cell(row.line, "-".join(row.cell(column).text.removesuffix(".0") for column in columns))
+        for row in rows
+    ]
+    name = table.name(columns[-1])
+    numbers = (period_number(row.cell(columns[-1]).text) or 0 for row in rows)
+    if len(columns) == 2 and not words(name) & MONTH_WORDS and max(numbers) > 12:
+        name += " week"
+    return cells, name
 
 
 def joined_time(table: Table) -> str:

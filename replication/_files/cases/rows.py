@@ -1,14 +1,12 @@
 """Which rows are observations, and which are units, totals or footnotes."""
 
 import re
-import warnings
 
-from ..._model.errors import ModelError, ModelWarning, listed
-from .cells import YEAR_WORDS, Cell, has_digit, is_missing, is_number, words
+from ..._model.errors import ModelError, listed
+from .cells import YEAR_WORDS, Cell, has_digit, is_missing, is_number, warn, words
 from .columns import joined_time
-from .dates import is_month_name, looks_like_date
 from .table import Row, Table
-from .times import period_number
+from .times import is_month_name, looks_like_date, period_number
 
 _TOTAL = re.compile(r"(grand |sub-?)?(totals?|sum|all|mean|average|summe|gesamt)\b", re.IGNORECASE)
 _NOTE = re.compile(r"# |[*†‡]+ ?[^\W\d]|(sources?|notes?)\b|```", re.IGNORECASE)
@@ -33,8 +31,7 @@ def observations(table: Table, time: int, count: int) -> list[Row]:
     undated = [row for row in kept if _is_undated(row.cell(time).text)]
     if undated and 2 * len(undated) < len(kept):
         counts = ", ".join(f"{row.cell(count).text} on line {row.line}" for row in undated[:5])
-        message = f"{len(undated)} row(s) with no time were left out, and their counts: {counts}."
-        warnings.warn(message, ModelWarning, stacklevel=3)
+        warn(f"{len(undated)} row(s) with no time were left out, and their counts: {counts}.")
         kept = [row for row in kept if not _is_undated(row.cell(time).text)]
     if not kept:
         raise ModelError("It holds only totals and notes.")
@@ -104,16 +101,13 @@ def warn_of_near_labels(table: Table, time: list[int]) -> None:
         # Another place, such as Nigeria beside Niger, reports at the same times.
         theirs, ours = times(rows), times(table.rows)
         if 2 * len(theirs & ours) < min(len(theirs), len(ours)):
-            warnings.warn(
+            warn(
                 f"The rows of {label!r}, from line {rows[0].line}, were left out. If that is "
-                "another spelling of what you want, give `where` a list of both.",
-                ModelWarning,
-                stacklevel=3,
+                "another spelling of what you want, give `where` a list of both."
             )
 
 
 def is_total(text: str) -> bool:
-    """Whether a label is that of a total or a mean."""
     return _TOTAL.match(text) is not None
 
 

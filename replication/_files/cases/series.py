@@ -1,14 +1,13 @@
 """Times and counts as a series of new cases in order of time, with its gaps in view."""
 
 import re
-import warnings
 from datetime import date
 
 import numpy as np
 import pandas as pd
 
-from ..._model.errors import ModelError, ModelWarning
-from .cells import Cell, words
+from ..._model.errors import ModelError
+from .cells import Cell, warn, words
 from .rows import ONE_ROW_EACH
 
 # New cases often rise a few times in a row, so a short series shows nothing.
@@ -26,28 +25,22 @@ def in_order(
     """
     dated = isinstance(times[0], date)
     index = pd.DatetimeIndex(times).as_unit("s") if dated else pd.Index(times)
-    _refuse_repeats(cells, index)
+    if index.has_duplicates:
+        again = index.duplicated().argmax()
+        first = (index == index[again]).argmax()
+        raise cells[again].error(f"repeats the time of line {cells[first].line}. {ONE_ROW_EACH}")
     series = pd.Series(counts, index=index, name="cases", dtype=float).sort_index()
     grid = _grid(series.index)
     # Shuffled dates are safe to sort if they are complete. Week numbers may have started again.
     if not wide:
         _check_order(cells, index, may_sort=dated and grid is not None and len(grid) == len(index))
     if grid is None:
-        message = "The times are not evenly spaced, so the counts may cover unequal periods."
-        warnings.warn(message, ModelWarning, stacklevel=3)
+        warn("The times are not evenly spaced, so the counts may cover unequal periods.")
     else:
         if len(grid) > 2 * len(index) and not wide:
-            message = f"Only {len(index)} of {len(grid)} times have a row. Is a time mistyped?"
-            warnings.warn(message, ModelWarning, stacklevel=3)
+            warn(f"Only {len(index)} of {len(grid)} times have a row. Is a time mistyped?")
         series = series.reindex(grid)
     return series.rename_axis("date" if dated else "time")
-
-
-def _refuse_repeats(cells: list[Cell], index: pd.Index) -> None:
-    if index.has_duplicates:
-        again = index.duplicated().argmax()
-        first = (index == index[again]).argmax()
-        raise cells[again].error(f"repeats the time of line {cells[first].line}. {ONE_ROW_EACH}")
 
 
 def _check_order(cells: list[Cell], index: pd.Index, may_sort: bool) -> None:
@@ -65,7 +58,7 @@ def _check_order(cells: list[Cell], index: pd.Index, may_sort: bool) -> None:
     is_year_and_week = re.fullmatch(r"\d{4}\D*\d\d?", cells[0].text)
     if len(turns) == 1 and is_year_and_week:
         advice = "The rows were sorted. A week at New Year may belong to the year before or after."
-        warnings.warn(f"{error} {advice}", ModelWarning, stacklevel=4)
+        warn(f"{error} {advice}")
 
 
 def _grid(index: pd.Index) -> pd.Index | None:
@@ -102,11 +95,9 @@ def warn_of_running_total(counts: pd.Series, name: str) -> None:
     rises, falls = steps[steps > 0], -steps[steps < 0]
     long_enough = len(steps) >= _FEWEST_STEPS and len(rises) >= _FEWEST_RISES
     if named or (long_enough and falls.sum() <= _REVISIONS * rises.sum()):
-        warnings.warn(
+        warn(
             "The counts look like a running total, and were returned as they are. Pass "
-            "cumulative=True to turn them into new cases, or cumulative=False if they are new.",
-            ModelWarning,
-            stacklevel=3,
+            "cumulative=True to turn them into new cases, or cumulative=False if they are new."
         )
 
 
@@ -127,5 +118,4 @@ def warn_of_revisions(cases: pd.Series) -> None:
 def _warn_at(marked: pd.Series, problem: str, advice: str) -> None:
     if marked.any():
         when = str(marked.idxmax()).removesuffix(" 00:00:00")
-        message = f"{problem} at {marked.sum()} of the times, first at {when}. {advice}"
-        warnings.warn(message, ModelWarning, stacklevel=4)
+        warn(f"{problem} at {marked.sum()} of the times, first at {when}. {advice}")

@@ -13,8 +13,8 @@ from typing import Any
 
 import pandas as pd
 
-from ..._model.errors import ModelError, ModelWarning, listed
-from .cells import has_digit, is_missing, tidy
+from ..._model.errors import ModelError, listed
+from .cells import has_digit, is_missing, tidy, warn
 from .table import RawRows, Row, holds_data, tidied
 
 # A tie goes to the first, since commas and spaces also occur inside numbers and dates.
@@ -30,13 +30,6 @@ _NOT_CSV = {
     "Open it in a spreadsheet program and save it as .xlsx, with no password.",
     b"\x1f\x8b": "It is compressed with gzip. Unpack it first.",
     b"%PDF": "It is a PDF document. Copy its table into a spreadsheet and save that as CSV.",
-}
-# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
 }
 
 
@@ -93,11 +86,9 @@ def _check_archive(archive: zipfile.ZipFile) -> None:
         if any(xml.count(b"<", *row) > 10 * _MOST_COLUMNS for row in pairwise(ends)):
             raise ModelError(f"A row has over {_MOST_COLUMNS:,} cells. Save the sheet as CSV.")
     if any(map(_FORMULA_WITHOUT_VALUE.search, sheets)):
-        warnings.warn(
+        warn(
             "The workbook has formulas that were never calculated, and they read as missing. "
-            "Open it in a spreadsheet program and save it again.",
-            ModelWarning,
-            stacklevel=6,
+            "Open it in a spreadsheet program and save it again."
         )
 
 
@@ -121,20 +112,17 @@ def _choose_sheet(sheets: list[Any], wanted: str | int | None) -> Any:
         ] or sheets[:1]
         problem = "Several sheets hold numbers."
     else:
+        title = tidy(wanted).casefold() if isinstance(wanted, str) else None
         found = [
             sheet
             for number, sheet in enumerate(sheets, start=1)
-            if number == wanted or (isinstance(wanted, str) and _same(sheet.title, wanted))
+            if number == wanted or tidy(sheet.title).casefold() == title
         ]
         problem = f"It has no sheet {wanted!r}."
     if len(found) != 1:
         titles = listed(sheet.title for sheet in found or sheets)
         raise ModelError(f"{problem} Choose with `sheet=`, from {titles}.")
     return found[0]
-
-
-def _same(title: str, wanted: str) -> bool:
-    return tidy(title).casefold() == tidy(wanted).casefold()
 
 
 def _find_separator(data: bytes) -> str:
@@ -219,9 +207,11 @@ def lines(data: bytes) -> Iterator[str]:
 
 
 def _encoding(start: bytes) -> str:
-    for mark, encoding in _MARKS.items():
-        if start.startswith(mark):
-            return encoding
+    # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
+    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
     if start.count(0) > len(start) / 3:
         return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
     return "utf-8"

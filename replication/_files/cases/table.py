@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import SequenceMatcher, get_close_matches
@@ -12,9 +11,9 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ..._model.errors import ModelError, ModelWarning, listed
-from .cells import COUNT_WORDS, TIME_WORDS, Cell, has_digit, is_number, tidy, words
-from .dates import is_month_name, is_year, looks_like_date
+from ..._model.errors import ModelError, listed
+from .cells import COUNT_WORDS, TIME_WORDS, Cell, has_digit, is_number, tidy, warn, words
+from .times import is_month_name, is_year, looks_like_date
 
 Column = str | int
 RawRows = Iterator[tuple[int, Sequence[object]]]
@@ -48,7 +47,6 @@ class Table:
     near: dict[str, list[Row]] = field(default_factory=dict)
 
     def name(self, column: int) -> str:
-        """A column's name, which may be empty."""
         return self.names[column] if column < len(self.names) else ""
 
     def label(self, column: int) -> str:
@@ -82,7 +80,7 @@ def read_table(raw: RawRows, separator: str, where: Mapping[Column, object]) -> 
         rows.append(row)
         cells += len(row.cells)
         if cells > _MAX_CELLS:
-            labels = [place for place, text in enumerate(row.cells) if _is_label(text)]
+            labels = [at for at, text in enumerate(row.cells) if text and not has_digit(text)]
             varied = [place for place in labels if rows[0].cell(place).text != row.cells[place]]
             best = max(varied or labels or [0], key=lambda place: len(row.cells[place]))
             example = f"{table.label(best)}: {row.cells[best]!r}"
@@ -98,10 +96,6 @@ def tidied(raw: RawRows) -> Iterator[Row]:
     for line, values in raw:
         if any(cells := [tidy(value) for value in values]):
             yield Row(line, cells)
-
-
-def _is_label(text: str) -> bool:
-    return bool(text) and not has_digit(text)
 
 
 def _top(raw: RawRows, separator: str) -> Table:
@@ -154,11 +148,9 @@ def _rows_with(raw: RawRows, table: Table, place: int, value: Any) -> RawRows:
             rows.append(Row(line, list(map(tidy, cells))))
         # A merged cell gives its value to the first of its rows alone.
         if matches_in_a_row == 1 and not text and holds_data(Row(line, list(map(tidy, cells)))):
-            warnings.warn(
+            warn(
                 f"Line {line} was left out, since its {table.label(place)} is empty. If it "
-                "belongs with the row above, write the value in every row.",
-                ModelWarning,
-                stacklevel=5,
+                "belongs with the row above, write the value in every row."
             )
         matches_in_a_row = 0
     for key in wanted.keys() - seen.keys():

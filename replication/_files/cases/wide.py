@@ -4,9 +4,9 @@ import re
 
 from ..._model.errors import ModelError
 from .cells import COUNT_WORDS, TIME_WORDS, Cell, is_missing, is_number, words
-from .dates import is_month_name, is_year, looks_like_date
 from .rows import is_total, observations, place_rows, refuse_repeats
 from .table import Table, holds_data
+from .times import is_month_name, is_year, looks_like_date
 
 _WEEK_NAME = re.compile(r"(week|wk|kw|w)[ _]?(\d\d?)", re.IGNORECASE)
 
@@ -52,9 +52,8 @@ def read_wide(
             parts = [name] if key is None else [name, label.text] if by_year else [label.text, name]
             text = "-".join(part.replace("_", " ") for part in parts)
             # Only some years have a week 53.
-            if not (
-                key is not None and parts[1].endswith("53") and is_missing(row.cell(place).text)
-            ):
+            is_week_53 = key is not None and parts[1].endswith("53")
+            if not (is_week_53 and is_missing(row.cell(place).text)):
                 times.append(Cell(row.line, text))
                 counts.append(row.cell(place))
     return times, table.name(key) if key is not None and by_year else "", counts
@@ -75,12 +74,8 @@ def _refuse_strays(table: Table, key: int, columns: list[int]) -> None:
 
 
 def _is_time(name: str) -> bool:
-    return (
-        is_month_name(name)
-        or is_year(name)
-        or looks_like_date(name)
-        or bool(_WEEK_NAME.fullmatch(name))
-    )
+    forms = (is_month_name, is_year, looks_like_date, _WEEK_NAME.fullmatch)
+    return any(has_form(name) for has_form in forms)
 
 
 def _key_column(table: Table, columns: list[int]) -> int | None:
