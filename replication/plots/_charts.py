@@ -1,14 +1,13 @@
-"""The book's look, and its charts. Each returns the axes that it drew on."""
+"""The book's charts. Each returns the axes that it drew on."""
 
 from collections.abc import Iterable, Mapping
 from itertools import cycle
+from pathlib import Path
 from typing import Any
 
-import matplotlib as mpl
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -21,29 +20,7 @@ _OTHER_RUNS = ("#222222", "#56B4E9", "#6655BB", "#999933", "#44AA99")
 _COMPARTMENTS = {"S": "#0072B2", "V": "#009E73", "E": "#E69F00", "I": "#D55E00", "R": "#CC79A7"}
 _SPARE = ("#777777", "#56B4E9", "#882255", "#999933", "#6655BB", "#44AA99")
 
-mpl.rcParams.update(
-    {
-        "figure.figsize": (6.2, 3.6),
-        "figure.constrained_layout.use": True,
-        "font.size": 12,
-        "axes.titlesize": 12,
-        "axes.titlelocation": "left",
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-        "axes.grid": True,
-        "axes.axisbelow": True,
-        "axes.xmargin": 0,
-        "axes.formatter.use_mathtext": True,
-        "axes.formatter.useoffset": False,
-        "axes.prop_cycle": cycler(
-            color=["#222222", "#56B4E9", "#882255", "#999933", "#6655BB", "#44AA99"]
-        ),
-        "grid.color": "#E8E8E8",
-        "lines.linewidth": 2,
-        "legend.frameon": False,
-        "legend.fontsize": 11,
-    }
-)
+plt.style.use(Path(__file__).with_name("book.mplstyle"))
 
 
 def panels(rows: int = 1, columns: int = 1, **options: Any) -> tuple[Figure, Any]:

@@ -4,8 +4,7 @@ from .._model.latex import latex
 from .._simulation.progress import progress
 from ._claims import claims, summary, tally, verdicts
 from ._files import download, figure, source
-from ._markdown import equations, number, question, text
-from ._tables import parameters, table
+from ._markdown import equations, number, parameters, question, table, text
 
 __all__ = [
     "claims",
