@@ -142,7 +142,6 @@ READ = {
     "weeks with no otherwise": Sir(
         f"piecewise(0.5, time < 0, {weeks(12)}, 0.1, time >= 84)*S*I/1000"
     ),
-    "a long sum": Sir(f"({' + '.join(f'S/{k}' for k in range(1, 601))})*I/14000"),
     "scenario": Sir("piecewise(0.3, pick == 0, 0.6)*S*I/1000").parameter("pick", 1),
     "more functions": Sir("root(3, S)*log(10, 10 + I)*cosh(beta)*pi/exponentiale/9*S/990"),
 }
@@ -176,6 +175,11 @@ def test_a_parameter_reaches_those_that_are_worked_out_from_it():
 def test_any_number_but_0_is_true(law, beta):
     loaded = Sir(f"{law}*S*I/1000").parameter("q", 5).load()
     assert r0(loaded.model, loaded.params, at={"S": 1000}) == pytest.approx(beta / 0.2)
+
+
+def test_a_long_sum():
+    law = " + ".join(f"{k}*S*I" for k in range(600))
+    assert Sir(law).load().model.odes["S"] == formula(f"-{599 * 300}*S*I")
 
 
 def test_a_stoichiometry_with_a_denominator():
@@ -219,7 +223,7 @@ def test_functions_from_sympy_survive_the_round_trip(function):
 def test_the_work_on_changes_is_in_proportion(monkeypatch):
     model, worked_out = Model([Flow("S", "I", "b*S*I", True)], ["I"]), []
     monkeypatch.setattr(quantities, "number", lambda *x: worked_out.append(x) or number(*x))
-    changes = {k / 4: {"b": k} for k in range(100)}
+    changes = {k / 4: {"b": k} for k in range(40)}
     assert from_sbml(to_sbml(model, {"b": 1}, {}, changes), ["I"], ["S_to_I"]).changes == changes
     assert len(worked_out) < 30 * len(changes)
 

@@ -15,11 +15,10 @@ from numpy.testing import assert_allclose
 
 from replication import Flow, Model, Pulse, formula, sample, stratify, sweep
 from replication._simulation.compiled import native, solver
-from replication._simulation.compiled.jacobian import gradients
 from replication._simulation.equations import equations_of
 from replication._simulation.problem import checked_problem
 from replication._simulation.solve import solve
-from replication._simulation.tape import Recorder, Tape, as_python
+from replication._simulation.tape import Recorder, Tape, as_python, gradients
 
 SEIRS = Model(
     [
@@ -85,6 +84,11 @@ def test_an_absent_strain_stays_absent_in_a_stiff_model():
     assert_paths_agree(Model.from_odes(odes, ["A", "B"], {}), {}, {"S": 1, "A": 1}, range(90))
 
 
+@pytest.mark.parametrize("sigma", [10, 30, 100, 300, 3000])
+def test_a_model_that_is_only_just_stiff(sigma):
+    assert_paths_agree(SEIRS, STIFF | {"sigma": sigma}, {"S": 990, "I": 10}, range(0, 401, 2))
+
+
 @pytest.mark.parametrize("sigma", [0.5, 1e5])
 def test_a_pause_for_ctrl_c_loses_nothing(sigma, monkeypatch):
     monkeypatch.setattr(solver, "_MOST_STEPS_BETWEEN_PAUSES", 300)
@@ -117,19 +121,6 @@ def test_at_a_kink_the_slope_is_that_to_the_right(text, slope):
     tape = Tape()
     [gradient] = gradients(tape, [Recorder(tape, "x", ()).record(formula(text))], 1)
     assert as_python(tape, [gradient[0]])(0, [0.0], []) == [slope]
-
-
-def test_a_model_is_compiled_only_once_it_has_had_much_work():
-    program = f"""
-import sys
-from replication import Flow, Model, simulate
-model = Model([Flow("A", None, "A")], [])
-for run in range(50):
-    assert abs(simulate(model, {{}}, {{"A": 1}}, [0, 1])["A"][1] - {math.exp(-1)}) < 1e-9
-    assert run > 9 or not {{"numba", "libsbml"}} & sys.modules.keys()
-assert "numba" in sys.modules
-"""
-    subprocess.run([sys.executable, "-c", program], check=True)
 
 
 def double(x):
@@ -175,13 +166,17 @@ def test_the_plain_path_answers_when_compiling_fails(monkeypatch):
     assert len(tries) == 1
 
 
-def test_with_numba_switched_off_the_answers_are_the_same():
+def test_numba_is_loaded_only_after_much_work_and_may_be_switched_off():
     model = Model([Flow("A", None, "k*A")], [])
     runs = sample(model, {"k": 1}, {"A": 50}, [0, 1], 5, 1, pulses=[Pulse("A", None, 0.3, 0.5)])
     program = f"""
-from replication import Flow, Model, Pulse, sample, sweep
+import sys
+from replication import Flow, Model, Pulse, sample, simulate
 model = Model([Flow("A", None, "k*A")], [])
-assert abs(sweep(model, dict(k=[1] * 50), dict(A=1), [0, 1])[:, 1] - {math.exp(-1)}).max() < 1e-9
+for run in range(50):
+    assert abs(simulate(model, dict(k=1), dict(A=1), [0, 1])["A"][1] - {math.exp(-1)}) < 1e-9
+    assert run > 9 or not {{"numba", "libsbml"}} & sys.modules.keys()
+assert "numba" in sys.modules
 runs = sample(model, dict(k=1), dict(A=50), [0, 1], 5, 1, pulses=[Pulse("A", None, 0.3, 0.5)])
 assert runs.tolist() == {runs.tolist()}
 """

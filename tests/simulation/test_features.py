@@ -96,7 +96,8 @@ def test_a_step_follows_changes_and_sweeps():
     assert_allclose(sweep(model, {"c": days, "a": 1}, {}, [0, 10])[:, 1, 0], 10 - days.clip(0, 10))
 
 
-def test_a_step_that_never_rests_is_refused():
+def test_a_step_that_never_rests_is_refused(monkeypatch):
+    monkeypatch.setattr("replication._simulation.equations._MOST_JUMPS", 1000)
     with pytest.raises(ModelError, match="switches over"):
         simulate(clock("step(sin(1e9*t))"), {}, {}, [0, 10])
 

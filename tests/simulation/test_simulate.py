@@ -3,6 +3,7 @@ import re
 import tracemalloc
 import warnings
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -80,8 +81,8 @@ def test_stiff_chain_keeps_relative_accuracy(fast, origin):
     assert_allclose(run["I"], fast / (fast - 1) * (np.exp(-t) - np.exp(-fast * t)), rtol=1e-7)
 
 
-@pytest.mark.parametrize("sigma", [45, 1e6])
-def test_against_radau(sigma):
+@cache
+def by_radau(sigma):
     def slope(t, y):
         S, E, I, R = y
         new = 500 * S * I / 1e6
@@ -93,9 +94,14 @@ def test_against_radau(sigma):
         ]
 
     t = np.linspace(0, 4, 41)
-    other = solve_ivp(slope, (0, 4), [2e5, 0, 10, 799_990], "Radau", t, rtol=1e-8, atol=1e-9)
+    return solve_ivp(slope, (0, 4), [2e5, 0, 10, 799_990], "Radau", t, rtol=1e-8, atol=1e-9)
+
+
+@pytest.mark.parametrize("sigma", [45, 1e6])
+def test_against_radau(sigma):
+    other = by_radau(sigma)
     params = {"beta": 500, "sigma": sigma, "gamma": 70, "mu": 0.02}
-    run = simulate(SEIR, params, {"S": 2e5, "I": 10, "R": 799_990}, t)
+    run = simulate(SEIR, params, {"S": 2e5, "I": 10, "R": 799_990}, other.t)
     assert_allclose(run[["S", "R"]], other.y[[0, 3]].T, rtol=1e-7)
 
 

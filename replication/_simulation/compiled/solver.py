@@ -5,7 +5,6 @@ one, and stays with that for as long as the longer steps repay their cost.
 """
 
 from functools import lru_cache
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -14,9 +13,8 @@ from ..._model.errors import ModelError
 from ..equations import Equations
 from ..problem import Problem
 from ..run import FLOOR, LARGEST
-from ..tape import Tape
+from ..tape import Tape, gradients
 from . import dop853, rodas
-from .jacobian import gradients
 from .native import IS_OFF, Native, call, inlined, kernel
 
 FINISHED, PAUSED, NEEDS_JACOBIAN = range(3)
@@ -74,8 +72,7 @@ def solve_sets(
     if len(table) > 1:
         timing = table[:, problem.equations.timing]
         cuts[1:1] = np.flatnonzero((timing[1:] != timing[:-1]).any(axis=1)) + 1
-    for first, last in pairwise(cuts):
-        alike = slice(first, last)
+    for alike in map(slice, cuts, cuts[1:]):
         try:
             _solve_alike(problem, table[alike], states[alike], result[alike], clocks[alike])
         except ModelError:  # the plain path will raise it again, for the right set
