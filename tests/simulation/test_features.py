@@ -129,7 +129,7 @@ def test_new_infections_may_be_negative_only_by_round_off():
         (sp.atan(I), r"cannot use atan, as in atan\(I\)"),
         (sp.floor(g), "cannot use floor"),
         (sp.Heaviside(sp.Mod(t, 7) - 5), "cannot use Mod"),
-        (sp.Function("f")(t), "cannot use f,"),
+        (sp.Function("f")(t), "cannot use f"),
         (sp.Piecewise((1, t < 5)), "cannot use Piecewise"),
         (sp.Piecewise((1, I < 20), (20 / I, True)), "switches on 'I'.*min"),
         ("step(I - 5)", "switches on 'I'"),

@@ -116,7 +116,7 @@ call: Any = _call_from_python if IS_OFF else intrinsic(_call)
 # Kernels are handed all the arrays that they need, so Numba can leave out its counting of
 # references (_nrt), which would cost more than the arithmetic.
 _OPTIONS: Any = {"error_model": "numpy", "fastmath": {"contract"}, "_nrt": False}
-inlined = numba.njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
+inlined = numba.njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)  # type: ignore[call-overload]
 
 # FIXED[3] is 3 to LLVM. Given a bare 3, Numba would compile the function once more for it.
 FIXED = np.arange(32)
