@@ -1,7 +1,7 @@
 """The sliders and presets of an explorer, as plain data."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -78,7 +78,6 @@ def value_at(slider: Slider, notch: int) -> float:
 
 
 def notch_of(slider: Slider, value: float) -> int:
-    """The notch nearest to a value."""
     low, here, high = (math.log(x) if slider.log else x for x in (slider.low, value, slider.high))
     return round(NOTCHES * (here - low) / (high - low))
 
@@ -122,7 +121,7 @@ def store(record: object, **fields: Any) -> None:
 
 
 def _numbers(given: Any, what: str) -> dict[str, Any]:
-    if not (isinstance(given, Mapping) or hasattr(given, "keys")):
+    if not hasattr(given, "keys"):
         raise ModelError(f"{what} must be a dict from name to number, not {given!r}.")
     # A value by group is checked once the model is known.
     return {

@@ -103,7 +103,6 @@ def setting(explorer: Description, preset: Preset | None = None) -> tuple[dict[s
 
 
 def time_label(explorer: Description) -> str:
-    """The text under the horizontal axis."""
     return f"time ({explorer.time_unit})" if explorer.time_unit else "time"
 
 

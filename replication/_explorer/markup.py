@@ -1,4 +1,4 @@
-"""The HTML of an explorer. Every text that a user wrote is escaped here."""
+"""The HTML that an explorer's page and its widgets share. What a user wrote is escaped here."""
 
 import re
 from html import escape
@@ -8,8 +8,8 @@ import sympy as sp
 from sympy.printing.mathml import MathMLPresentationPrinter
 
 from .._model.latex import ordered_factors, ordered_terms
-from .controls import NOTCHES, Slider
-from .description import Description, in_groups, time_label
+from .controls import Slider
+from .description import Description
 from .reproduction import NO_FORMULA, Reproduction, scope
 
 # As LaTeX draws them, so that a slider's letter is the chapter's.
@@ -47,7 +47,7 @@ def maths(value: str | sp.Expr, display: str = "inline") -> str:
 def slider_name(explorer: Description, slider: Slider) -> str:
     """A slider's symbol, label and unit."""
     unit = f' <span class="explorer-unit">({escape(slider.unit)})</span>' if slider.unit else ""
-    return f"{_symbol(explorer, slider.name)} {escape(slider.label)}{unit}"
+    return f"{symbol_of(explorer, slider.name)} {escape(slider.label)}{unit}"
 
 
 def spoken_name(explorer: Description, slider: Slider) -> str:
@@ -86,85 +86,6 @@ def numbers(explorer: Description, ours: str = "", printed: str = "") -> list[st
     return [f"Our {first}", f"Printed {second}"]
 
 
-def controls(explorer: Description, reproduction: Reproduction, colours: dict[str, str]) -> str:
-    """Everything that the script works on."""
-    presets = "".join(_button("preset", preset.label) for preset in explorer.presets)
-    curves = "".join(_curve(explorer, name, colour) for name, colour in colours.items())
-    values = "".join(f"<span>{each}</span>" for each in numbers(explorer))
-    sliders = "".join(_slider(explorer, slider) for slider in explorer.sliders or ())
-    return f"""<div class="explorer-live" role="group" aria-label="Explorer">
-<div class="explorer-bar">{presets}{_button("reset", "Reset")}</div>
-<div class="explorer-body">
-<div class="explorer-view">
-<p class="explorer-axis">{escape(explorer.unit)}</p>
-<div class="explorer-frame">
-<div class="explorer-chart" role="img" tabindex="0"
- aria-label="Curves against time. The arrow keys move the time of the readings below."></div>
-<p class="explorer-problem" role="status"></p><p class="explorer-warning" role="status"></p>
-</div>
-<p class="explorer-axis">{escape(time_label(explorer))}</p>
-<div class="explorer-legend" style="--letters: {max(map(len, colours))}">
-<span>At {maths("t")} = <span class="explorer-time"></span></span>{curves}</div>
-<div class="explorer-r0"><p class="explorer-numbers">{values}</p>
-<p class="explorer-verdict" role="status"></p></div>
-</div>
-<div class="explorer-sliders">{sliders}</div>
-</div>
-<div class="explorer-bar">
-<label><input type="checkbox" class="explorer-log"{_checked(explorer.log)}> Log axis</label>
-<label>End time <input type="number" class="explorer-end" step="any"></label>
-{_button("download", "Download CSV")}</div>
-<div class="explorer-notes">{_notes(explorer, reproduction)}</div>
-</div>"""
-
-
-def _symbol(explorer: Description, name: str) -> str:
+def symbol_of(explorer: Description, name: str) -> str:
+    """The symbol of a parameter, or of a compartment's initial value."""
     return maths(name) if name in explorer.params else f"{maths(name)}(0)"
-
-
-def _checked(condition: Any) -> str:
-    return " checked" if condition else ""
-
-
-def _button(kind: str, label: str) -> str:
-    return f'<button type="button" class="explorer-{kind}">{escape(label)}</button>'
-
-
-def _curve(explorer: Description, name: str, colour: str) -> str:
-    checked = _checked(name in (explorer.shown or ()))
-    return (
-        f'<label class="explorer-curve" style="--curve: {colour}">'
-        f'<input type="checkbox" aria-label="Show {escape(name)}"{checked}>'
-        f'{maths(name)}<output aria-live="off"></output></label>'
-    )
-
-
-def _slider(explorer: Description, slider: Slider) -> str:
-    spoken = escape(spoken_name(explorer, slider))
-    return (
-        f'<div class="explorer-slider" data-name="{escape(slider.name)}">'
-        f'<span class="explorer-name">{slider_name(explorer, slider)}</span>'
-        f'<input type="range" min="0" max="{NOTCHES}" aria-label="{spoken}">'
-        f'<input type="number" step="any" aria-label="{spoken}: exact value"'
-        f' title="{slider.low:g} to {slider.high:g}">'
-        '<span class="explorer-hint" role="status"></span></div>'
-    )
-
-
-def _notes(explorer: Description, reproduction: Reproduction) -> str:
-    rows = [
-        f'<span>{heading}</span><div class="explorer-formula" tabindex="0">{formula}</div>'
-        for heading, formula in formulas(explorer, reproduction).items()
-    ]
-    sliding = {slider.name for slider in explorer.sliders or ()}
-    starts = [explorer.initial, *(preset.initial for preset in explorer.presets)]
-    filled = [x for x in explorer.model.compartments if any(start.get(x) for start in starts)]
-    fixed = "".join(
-        f'<span>{_symbol(explorer, name)} = <output data-name="{escape(name)}" aria-live="off">'
-        "</output></span>"
-        for name in (*explorer.params, *filled)
-        if name not in sliding | in_groups(explorer)
-    )
-    if fixed:
-        rows.append(f'<span>Fixed</span><div class="explorer-fixed">{fixed}</div>')
-    return "".join(rows)

@@ -5,62 +5,31 @@ import re
 from base64 import b64encode
 from dataclasses import asdict
 from functools import cache
-from html import escape
-from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
 from IPython.display import display
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from .._model.errors import ModelError
 from ..plots import colours
-from . import still
-from .controls import Preset
-from .description import Description, curves, setting
+from . import markup, still
+from .controls import NOTCHES, Preset
+from .description import Description, curves, in_groups, setting, time_label
 from .javascript import program
-from .markup import controls
 from .reproduction import SENTENCES, derive, sentences
 
-# Each after those that it imports.
-_MODULES = (
-    "linear",
-    "rosenbrock",
-    "schedule",
-    "integrate",
-    "solve",
-    "reproduction",
-    "format",
-    "chart",
-    "slider",
-    "explorer",
-)
+_WEB = Path(__file__).with_name("web")
+_TEMPLATES = Environment(loader=FileSystemLoader(_WEB), autoescape=True, undefined=StrictUndefined)
 
 
 def show_page(explorer: Description) -> None:
-    """Show the explorer as the output of a cell of the site."""
     display({"text/html": fragment(explorer), "text/plain": repr(explorer)}, raw=True)
 
 
 def document(explorer: Description) -> str:
     """A whole page, in the reader's light or dark scheme."""
-    return f"""<!doctype html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta name="color-scheme" content="light dark">
-<title>Model explorer</title>
-<link rel="icon" href="data:,">
-<script>
-if (matchMedia("(prefers-color-scheme: dark)").matches) {{
-  document.documentElement.dataset.theme = "dark";
-}}
-</script>
-</head>
-<body style="max-width: 60rem; margin: auto; padding: 0 0.5rem">
-{fragment(explorer)}
-</body>
-</html>
-"""
+    return _TEMPLATES.get_template("page.html").render(fragment=fragment(explorer))
 
 
 def fragment(explorer: Description) -> str:
@@ -79,18 +48,20 @@ def fragment(explorer: Description) -> str:
         "presets": [_setting(explorer, preset) for preset in explorer.presets],
         "sentences": sentences(explorer) | {"unavailable": reproduction.problem},
     }
-    # Without "<", no text can end the script.
-    data = json.dumps(spec).replace("<", r"\u003c")
-    html = f"""<div class="explorer mathjax_ignore tex2jax_ignore">
-<style>{_asset("uplot/uPlot.min.css")}\n{_asset("explorer.css")}</style>
-{controls(explorer, reproduction, palette)}
-{_still(explorer)}
-<script>(() => {{
-"use strict";
-{scripts()}
-mount(document.currentScript.parentElement, {program(explorer, reproduction)}, {data});
-}})();</script>
-</div>"""
+    html = _TEMPLATES.get_template("explorer.html").render(
+        explorer=explorer,
+        markup=markup,
+        formulas=markup.formulas(explorer, reproduction),
+        palette=palette,
+        time_label=time_label(explorer),
+        notches=NOTCHES,
+        fixed=_fixed(explorer),
+        figure=_figure(explorer),
+        styles=_asset("uplot/uPlot.min.css") + _asset("explorer.css"),
+        scripts=scripts(),
+        program=program(explorer, reproduction),
+        spec=spec,
+    )
     # Character references keep the text right even if it is saved in another encoding.
     return html.encode("ascii", "xmlcharrefreplace").decode()
 
@@ -98,7 +69,7 @@ mount(document.currentScript.parentElement, {program(explorer, reproduction)}, {
 @cache
 def scripts() -> str:
     """uPlot and our modules as one classic script, since a module cannot load from file://."""
-    ours = "\n".join(_asset(f"{name}.js") for name in _MODULES)
+    ours = "\n".join(_asset(path.name) for path in sorted(_WEB.glob("*.js")))
     ours = re.sub(r"^import .*\n|^export ", "", ours, flags=re.MULTILINE)
     uplot = f"/*\n{_asset('uplot/LICENSE')}*/\n{_asset('uplot/uPlot.iife.min.js')}"
     # uPlot fails on a language such as "C", which WebKit can report. We format all numbers anyway.
@@ -107,7 +78,7 @@ def scripts() -> str:
 
 
 def _asset(name: str) -> str:
-    return (files(__package__) / "web" / name).read_text(encoding="utf-8")
+    return (_WEB / name).read_text(encoding="utf-8")
 
 
 def _setting(explorer: Description, preset: Preset | None) -> dict[str, Any]:
@@ -115,13 +86,17 @@ def _setting(explorer: Description, preset: Preset | None) -> dict[str, Any]:
     return {"values": list(values.values()), "end": end}
 
 
-def _still(explorer: Description) -> str:
+def _fixed(explorer: Description) -> list[str]:
+    """The parameters that have no slider, and the compartments that have none but start filled."""
+    sliding = {slider.name for slider in explorer.sliders or ()}
+    starts = [explorer.initial, *(preset.initial for preset in explorer.presets)]
+    filled = [x for x in explorer.model.compartments if any(start.get(x) for start in starts)]
+    return [x for x in (*explorer.params, *filled) if x not in sliding | in_groups(explorer)]
+
+
+def _figure(explorer: Description) -> dict[str, str]:
     try:
         picture = b64encode(still.png(still.draw(explorer))).decode()
     except ModelError as error:
-        return f'<p class="explorer-still">{SENTENCES["unsolved"]} {escape(str(error))}</p>'
-    return (
-        f'<figure class="explorer-still"><img src="data:image/png;base64,{picture}" width="620" '
-        f'alt="{escape(still.alt(explorer))}"><figcaption>{escape(still.caption(explorer))}'
-        "</figcaption></figure>"
-    )
+        return {"problem": f"{SENTENCES['unsolved']} {error}"}
+    return {"png": picture, "alt": still.alt(explorer), "caption": still.caption(explorer)}

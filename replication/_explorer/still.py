@@ -60,7 +60,6 @@ def draw(explorer: Description) -> Axes:
 
 
 def png(ax: Axes) -> bytes:
-    """The picture that these axes belong to."""
     picture = BytesIO()
     ax.figure.figure.savefig(picture, format="png", dpi=130, metadata={"Software": None})
     return picture.getvalue()
@@ -86,7 +85,6 @@ def caption(explorer: Description) -> str:
 
 
 def alt(explorer: Description) -> str:
-    """The figure in words."""
     return f"Curves of {', '.join(explorer.shown or ())} from time 0 to {explorer.end:g}."
 
 

@@ -27,7 +27,6 @@ _WITHOUT_A_KERNEL = """<style>
 
 
 def show_widgets(explorer: Description) -> None:
-    """Show the explorer as the output of a cell."""
     display({"text/html": _WITHOUT_A_KERNEL, "text/plain": ""}, raw=True)
     display(Panel(explorer).box)
 
