@@ -8,6 +8,7 @@ import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from .. import claims, papers
 from .._files import BOOK
 from .._model.errors import ModelError
 from . import BookError
@@ -90,9 +91,31 @@ def _port(text: str) -> int:
 
 def _check(options: argparse.Namespace) -> None:
     """Compute the verdict on each claim of the papers."""
-    from .check import check
+    if unknown := [key for key in options.papers if key not in papers.KEYS]:
+        raise BookError(f"There is no paper {unknown[0]}. Choose from: {', '.join(papers.KEYS)}.")
+    ledgers = (papers.load(key).claims for key in dict.fromkeys(options.papers or papers.KEYS))
+    if options.json:
+        print(claims.to_json([result for ledger in ledgers for result in ledger.results()]))
+    else:
+        for ledger in ledgers:
+            _report(ledger)
 
-    check(options.papers, as_json=options.json)
+
+def _report(ledger: claims.Claims) -> None:
+    counts = [f"{count} {verdict}" for verdict, count in ledger.counts().items() if count]
+    print(f"{ledger.paper}: {', '.join(counts)}")
+    for result in ledger.results():
+        if result.part_of:
+            continue
+        owner = " [ours, not counted]" if result.origin == "ours" else ""
+        print(f"\n  {result.locator}: {result.verdict} ({result.evidence}){owner}")
+        print(f"    {result.statement}")
+        print(f"    Printed:  {result.printed}\n    Computed: {result.computed}")
+        if result.rests_on:
+            print(f"    Rests on our choice: {result.rests_on}")
+        if result.cause:
+            print(f"    Cause:    {result.cause}")
+    print(flush=True)
 
 
 def _copy(options: argparse.Namespace) -> None:

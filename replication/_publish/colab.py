@@ -39,9 +39,8 @@ def update(document: NotebookNode, path: Path) -> None:
 
 
 def report_missing(book: Path, pages: Sequence[Path]) -> None:
-    for page in (page for page in pages if page.suffix == ".ipynb"):
-        if (code := set_up_code(book, page.parent)) and code not in notebook.code(
-            notebook.read(book / page)
-        ):
+    for page in pages:
+        code = set_up_code(book, page.parent) if page.suffix == ".ipynb" else ""
+        if code and code not in notebook.code(notebook.read(book / page)):
             print(f"{page.as_posix()} is not set up for Colab. Run: replication refresh")
             return

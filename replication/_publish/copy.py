@@ -26,6 +26,7 @@ _OF_THE_BOOK = re.compile(r"book|notebooks|problem-sets|_\w+\.yml|CITATION\.cff|
 # The rest of that folder is students' work and marks.
 _PROBLEM_SETS = {"source", "README.md", "nbgrader_config.py"}
 _WRITTEN_AFRESH = re.compile(r"package/(constraints\.txt|vaccination_models_book-.*\.whl)")
+_HARMLESS = re.compile(r"book/_static/.*\.(css|js|svg)$|CITATION|LICENSE")
 _LIKE_A_SOLUTION = re.compile(r"(?im)^(#+ |[`:]{3,}\{(\w+\} )?)[*_]*(solution|answer)s?\b.*")
 
 
@@ -57,7 +58,7 @@ def copy(target: Path, *, student: bool = False, book: Path = BOOK) -> None:
     if not _is_project(book) and (left_out := _left_out(found, paths)):
         print(f"Left out, besides what is hidden or built: {', '.join(left_out)}")
     own = [path.as_posix() for path in paths if path not in pages and not (BOOK / path).exists()]
-    if student and (own := [name for name in own if not re.match(r"book/_static/|CIT|LIC", name)]):
+    if student and (own := [name for name in own if not _HARMLESS.match(name)]):
         print(f"Students also get these files, as they are: {', '.join(own)}")
 
 

@@ -165,9 +165,8 @@ class _Build:
             return
         document = self.notebooks[page]
         # It has its outputs, so MyST-NB must not execute it again.
-        document.metadata["mystnb"] = document.metadata.get("mystnb", {}) | {
-            "execution_mode": "off"
-        }
+        document.metadata.setdefault("mystnb", {})
+        document.metadata["mystnb"]["execution_mode"] = "off"
         if page.suffix != ".ipynb":
             as_json = ("nbformat.reads", {"as_version": 4}, False)
             app.env.mystnb_config.custom_formats[str(app.srcdir / page)] = as_json  # type: ignore[attr-defined]

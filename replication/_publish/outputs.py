@@ -88,14 +88,7 @@ def lift_outputs(notebook: NotebookNode, path: Path) -> None:
             if "text/markdown" in data and not stays:
                 cells.append(new_markdown_cell(data["text/markdown"]))
             elif "image/png" in data and "text/latex" not in data and not stays:
-                words = [
-                    path.stem,
-                    str(next(numbers)),
-                    *re.sub(r"[^\w\s]", "", section).split()[:6],
-                ]
-                cells.append(
-                    new_markdown_cell(_figure(output, path.parent, "-".join(words).lower()))
-                )
+                cells.append(new_markdown_cell(_figure(output, path, next(numbers), section)))
             elif output.get("name") != "stderr":
                 if not cells or cells[-1] is not last:
                     last = new_code_cell(cell.source, metadata={"tags": ["remove-input"]})
@@ -112,10 +105,12 @@ def _with_a_palette(picture: Image.Image) -> Image.Image:
     return picture
 
 
-def _figure(output: NotebookNode, folder: Path, name: str) -> str:
+def _figure(output: NotebookNode, page: Path, number: int, section: str) -> str:
+    words = re.sub(r"[^\w\s]", "", section).split()[:6]
+    name = "-".join([page.stem, str(number), *words]).lower()
     picture = Image.open(BytesIO(base64.b64decode(output.data["image/png"])))
-    (folder / FIGURES).mkdir(exist_ok=True)
-    _with_a_palette(picture).save(folder / FIGURES / f"{name}.png")
+    (page.parent / FIGURES).mkdir(exist_ok=True)
+    _with_a_palette(picture).save(page.parent / FIGURES / f"{name}.png")
     address = quote(f"{FIGURES}/{name}.png")
     across, down = picture.size
     width = int(output.metadata.get("image/png", {}).get("width", across))

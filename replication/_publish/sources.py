@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import yaml
+from sphinx.util.matching import patfilter
 from sphinx_external_toc.api import GlobItem, SiteMap, UrlItem
 from sphinx_external_toc.parsing import MalformedError, parse_toc_data
 
@@ -126,9 +127,9 @@ def contents(book: Path) -> SiteMap:
 def _listed(book: Path, toc: SiteMap, items: Iterable[Any]) -> Iterator[Path]:
     for item in items:
         if isinstance(item, GlobItem):
-            found = {path for suffix in PAGE_SUFFIXES for path in book.glob(item + suffix)}
-            paths = sorted(path.relative_to(book) for path in found)
-            yield from (x for x in paths if x.with_suffix("").as_posix() not in toc)
+            found = (x for x in files(book) if x.suffix in PAGE_SUFFIXES)
+            paths = {x.with_suffix("").as_posix(): x for x in found}
+            yield from (paths[name] for name in sorted(patfilter(paths, item)) if name not in toc)
         elif not isinstance(item, UrlItem):
             yield page(book, item)
             for section in toc[item].subtrees:

@@ -15,8 +15,8 @@ from pypdf import PdfReader
 
 from replication._publish import BookError, build, site, sources
 from replication._publish.cli import INTERRUPTED, main
-from replication._publish.handout import UNFINISHED, handout
 from replication._publish.links import read_page
+from replication._publish.pdf import UNFINISHED, handout
 
 FRONT = [
     "# Front",

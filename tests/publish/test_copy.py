@@ -118,8 +118,11 @@ def test_a_teachers_file_is_copied_or_named(course, capsys):
 def test_what_looks_like_a_solution_and_is_kept_is_named(course, make_notebook, capsys):
     kept = ["### Solution", "#### Solution 2", "#### **Answer**", "```{solution} one"]
     make_notebook("# One answer", *kept, "#### Solution", path=course / "notebooks/week.ipynb")
+    write(course, {"book/_static/answers.pdf": ""})
     copied(course, "--student")
-    assert re.findall("week.ipynb: students get '(.*)'", capsys.readouterr().out) == kept
+    printed = capsys.readouterr().out
+    assert re.findall("week.ipynb: students get '(.*)'", printed) == kept
+    assert "as they are: book/_static/answers.pdf\n" in printed
 
 
 def test_any_link_to_a_dropped_chapter_is_text_for_students(course, make_notebook):
@@ -131,3 +134,9 @@ def test_any_link_to_a_dropped_chapter_is_text_for_students(course, make_noteboo
     make_notebook(dropped, listed, path=course / "notebooks/front.ipynb")
     front = nbformat.reads(copied(course, "--student")["notebooks/front.ipynb"].decode(), 4)
     assert [cell.source for cell in front.cells] == ["a b c d draft", listed]
+
+
+def test_a_glob_lists_the_pages_that_sphinx_would(course):
+    write(course, dict.fromkeys(["w/a.md", "w/b/c.md", "w/.ipynb_checkpoints/a.md"], "# Week"))
+    write(course, {"_toc.yml": "format: jb-book\nroot: w/a\nchapters: [glob: w/**]"})
+    assert sources.pages(course) == [Path("w/a.md"), Path("w/b/c.md")]

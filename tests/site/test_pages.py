@@ -11,8 +11,8 @@ from bs4 import BeautifulSoup
 
 from replication import papers
 from replication._publish import sources
-from replication._publish.handout import handout
 from replication._publish.links import local_links, read_page
+from replication._publish.pdf import handout
 
 ROOT = Path(__file__).parents[2]
 PAGES = [page.with_suffix(".html").as_posix() for page in sources.pages(ROOT)]
