@@ -47,10 +47,11 @@ def broken_in_sources(book: Path, pages: Sequence[Path]) -> Iterator[str]:
     code = {page: notebook.code(document) for page, document in documents.items()}
     prose = {page: notebook.markdown(document) for page, document in documents.items()}
     names = {page: _letters(f"{_naming_lines(prose[page])} {code[page]}") for page in pages}
+    page_at = _by_spelling(pages)
     for page in pages:
         html = BeautifulSoup(_PARSER.render(prose[page]), "html.parser")
         for tag, attribute, target, fragment in local_links(html, page):
-            if found := _page_at(target, pages):
+            if found := page_at.get(target):
                 name = _letters(fragment.removeprefix("equation-"))
                 is_sound = name in names[found] or found.with_suffix("") == Path(api.PAGE)
             else:
@@ -72,14 +73,16 @@ def resolve_links(
     `labels` has the page and the id of each MyST label.
     """
     documents = {page: read_page(site, page) for page in pages}
+    page_at = _by_spelling(pages)
+    places = {page: _places(document) for page, document in documents.items()}
     broken, dropped = [], set()
     for page, document in documents.items():
         for tag, attribute, target, fragment in local_links(document.article or document, page):
-            found = _page_at(target, pages)
-            place = _place(documents[found], fragment) if found else None
+            found = page_at.get(target)
+            place = _place(places[found], fragment) if found else None
             if not place and (label := labels.get((fragment or target.name).lower())):
-                found, fragment = _page_at(Path(label[0]), pages), label[1]
-                place = _place(documents[found], fragment) if found else None
+                found, fragment = page_at.get(Path(label[0])), label[1]
+                place = _place(places[found], fragment) if found else None
             if found and place:
                 built = Path(os.path.relpath(found.with_suffix(".html"), page.parent)).as_posix()
                 path = "" if found == page and fragment else quote(built)
@@ -103,7 +106,7 @@ def unlink_dropped(markdown: str, book: Path, page: Path, pages: Sequence[Path])
 
     def replace(link: re.Match[str]) -> str:
         target = Path(os.path.normpath(page.parent / unquote(link["to"])).lstrip(os.sep))
-        is_dropped = not _page_at(target, pages) and sources.is_dropped(book, target)
+        is_dropped = target not in _by_spelling(pages) and sources.is_dropped(book, target)
         return (link["text"] or target.stem) if is_dropped else link[0]
 
     for form in _LINK_FORMS:
@@ -111,19 +114,22 @@ def unlink_dropped(markdown: str, book: Path, page: Path, pages: Sequence[Path])
     return markdown
 
 
-def _page_at(target: Path, pages: Sequence[Path]) -> Path | None:
-    spellings = ((page, page.with_suffix(".html"), page.with_suffix("")) for page in pages)
-    return next((each[0] for each in spellings if target in each), None)
+def _by_spelling(pages: Sequence[Path]) -> dict[Path, Path]:
+    """Each page under every name that a link may give it."""
+    return {page.with_suffix(end): page for page in pages for end in (page.suffix, ".html", "")}
 
 
-def _place(document: BeautifulSoup, fragment: str) -> Tag | None:
+def _places(document: BeautifulSoup) -> dict[str, Tag]:
+    """The elements of a page by id. The first of a name wins, and "" is the page itself."""
+    by_id = {str(tag["id"]): tag for tag in reversed(document.find_all(id=True))}
+    return by_id | {"": document.article or document}
+
+
+def _place(places: dict[str, Tag], fragment: str) -> Tag | None:
     """The element that a fragment names: by its id, its heading or its name in the API."""
-    article = document.article or document
-    if not fragment:
-        return article
-    if exact := document.find(id=fragment) or document.find(id=make_id(fragment)):
+    if exact := places.get(fragment) or places.get(make_id(fragment) or fragment):
         return exact
-    for tag in article.select("section[id], dt[id]"):
+    for tag in places[""].find_all(["section", "dt"], id=True):
         name = _title(tag) if tag.name == "section" else str(tag["id"]).rpartition(".")[2]
         if _letters(name) == _letters(fragment):
             return tag

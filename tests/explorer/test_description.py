@@ -110,7 +110,7 @@ def test_each_place_gets_only_what_works_there(outbreak, monkeypatch, place, kin
         InteractiveShell.clear_instance()
     bundles = [output.data for output in captured.outputs]
     assert {kind for bundle in bundles for kind in bundle} - {"text/plain"} == kinds
-    assert ("Run this cell" in str(bundles)) == invites
+    assert ("*Run this cell" in str(bundles)) == invites
 
 
 def test_an_unknown_place_is_refused(outbreak, monkeypatch):
