@@ -24,7 +24,7 @@ _MATHJAX = re.compile(r'<script [^>]*src="[^"]*mathjax[^"]*"[^>]*></script>')
 # Macros and labels reach from one formula to another, or from the book's settings.
 _SHARED = re.compile(r'\\((re)?newcommand|def|let|DeclareMathOperator|label)\b|MathJax = .*"tex"')
 _IMPLIED_IN_HTML = ' xmlns="http://www.w3.org/1998/Math/MathML"'
-_LONG = 60  # characters of TeX
+_LONG = 30  # characters of TeX
 
 
 def typeset(site: Path, pages: Sequence[Path]) -> None:
@@ -64,7 +64,7 @@ def _typeset_page(html: str, render: Callable[[str, bool], str]) -> tuple[str, l
         opening, tag, number, text = found.groups("")
         tex, is_display = _DELIMITERS.sub("", unescape(text).strip()), tag == "div"
         if is_shared or not (drawn := json.loads(render(tex, is_display))):
-            left.append(" ".join(tex.split())[:_LONG])
+            left.append(" ".join(tex.split())[:80])
             return found[0]
         # What may scroll sideways must be within reach of the keyboard.
         focus = ' tabindex="0"' if is_display or len(tex) > _LONG else ""
