@@ -7,7 +7,6 @@ from urllib.parse import unquote, urlsplit
 
 import pytest
 from axe_playwright_python.base import AXE_SCRIPT
-from bs4 import BeautifulSoup
 
 from replication import papers
 from replication._publish import sources
@@ -184,8 +183,10 @@ def test_a_download_link_keeps_the_dark_themes_background(page, site_url):
     assert output.evaluate("box => getComputedStyle(box).backgroundColor") == "rgba(0, 0, 0, 0)"
 
 
-def test_the_handout_prints_each_claim_once(site):
-    claims = sum(len(papers.load(key).claims) for key in papers.KEYS)
-    printed = BeautifulSoup(handout(ROOT, site), "html.parser")
-    practice = read_page(site, Path("notebooks/your-own-paper")).select("details.claims .claim")
-    assert len(printed.select("details.claims .claim")) == claims + len(practice)
+def test_the_handout_prints_each_claim_once(site, documents):
+    listed = {
+        name.stem: len(page.select("details.claims .claim")) for name, page in documents.items()
+    }
+    assert listed["scorecard"] == sum(listed[key] for key in papers.KEYS) > 150
+    folds = re.findall(r'(?s)<details class="claims".*?</details>', handout(ROOT, site))
+    assert "".join(folds).count('<div class="claim">') == sum(listed.values()) - listed["scorecard"]
