@@ -19,6 +19,7 @@ from ._model import abbreviations, initial, model, params, printed, simulation_p
 
 claims = Claims("kolawole2024")
 
+PRINTED_R0 = formula(printed["(2.17)"], abbreviations)
 TRANSPOSED = "A transposed inverse drops deaths during latency from R0"
 _LINEAR = "A nonlinear system is called linear"
 _BOUND = "A bound on S leaves out infection"
@@ -211,12 +212,11 @@ def inverse_of_v() -> Finding:
 
 @claims.add("(2.17)", "The basic reproduction number.", cause=TRANSPOSED)
 def reproduction_number() -> Finding:
-    theirs = formula(printed["(2.17)"], abbreviations)
     return same_formula(
-        theirs,
+        PRINTED_R0,
         r0(model),
         computed="It lacks the factor $\\sigma/(\\mu + \\sigma)$, the chance of surviving the "
-        f"latent period. At Table 2.1 it gives {evaluate(theirs, params):.3g} for "
-        f"{r0(model, params):.3g}, and at (2.35) {evaluate(theirs, simulation_params):.3g} for "
-        f"{r0(model, simulation_params):.3g}. The paper evaluates it at neither.",
+        f"latent period. At Table 2.1 it gives {evaluate(PRINTED_R0, params):.3g} for "
+        f"{r0(model, params):.3g}, and at (2.35) {evaluate(PRINTED_R0, simulation_params):.3g} "
+        f"for {r0(model, simulation_params):.3g}. The paper evaluates it at neither.",
     )

@@ -8,21 +8,18 @@ from ..._model.latex import latex
 from ...claims import Finding, counterexample, proved, same_formula
 from .._findings import starred
 from . import _model as paper
-from ._claims_model import TRANSPOSED, claims, names
-from ._model import abbreviations, initial, model, params, printed, simulation_params
+from ._claims_model import PRINTED_R0, TRANSPOSED, claims, names
+from ._model import abbreviations, initial, model, params, simulation_params
 
 _JACOBIAN = "The Jacobians leave out new infections"
 _DIAGONAL = "Diagonal entries are taken for eigenvalues"
 _REVERSED = "The inequality on R0 is printed the wrong way round"
 _EXPANSION = "A product of five factors is multiplied out wrongly"
 _CEILING = "S is assumed never to exceed its disease-free value"
+_SHORTER = params | paper.SHORTER_LATENCY
 _OUR_LATENCY = f"σ = {paper.SHORTER_LATENCY['sigma']}"
 _FREE = {"S": "S_0", "I": 0}
 _WEIGHTED = "E/K1 + alpha*S_0/(K1*K2)*I"
-
-
-def _printed_r0(values: dict[str, float]) -> float:
-    return float(evaluate(formula(printed["(2.17)"], abbreviations), values))
 
 
 def _polynomial(matrix: sp.MatrixBase) -> sp.Expr:
@@ -49,7 +46,7 @@ def disease_free_stable() -> Finding:
         "K_1K_2(1 - R_0)$, with our $R_0$. That is below (2.17), so this half of the "
         "proposition is true with the paper's formula too.",
         zero=[_polynomial(jacobian(model, _FREE)) - formula(factors)],
-        positive=[f"{printed['(2.17)']} - R0"],
+        positive=[PRINTED_R0 - r0(model)],
         where=names(),
     )
 
@@ -57,13 +54,13 @@ def disease_free_stable() -> Finding:
 @claims.add("Proposition 1", "The disease-free state is unstable if $R_0 > 1$.", cause=TRANSPOSED)
 def disease_free_unstable() -> Finding:
     free = equilibria(model, params)[0]
-    top = max(value.real for value in free.eigenvalues)
+    number, top = evaluate(PRINTED_R0, params), max(value.real for value in free.eigenvalues)
     return counterexample(
         "With $R_0$ from (2.17).",
-        f"At Table 2.1, (2.17) gives {_printed_r0(params):.5g}, yet the largest eigenvalue is "
+        f"At Table 2.1, (2.17) gives {number:.5g}, yet the largest eigenvalue is "
         f"${top:.4g}$. So as printed it fails at the published values. It holds for the $R_0$ "
         "that the paper's own $F$ and $V$ give.",
-        found=_printed_r0(params) > 1 and not free.endemic and top < 0,
+        found=number > 1 and not free.endemic and top < 0,
         step=True,
     )
 
@@ -99,15 +96,14 @@ def disease_free_eigenvalues() -> Finding:
     rests_on=_OUR_LATENCY,
 )
 def endemic_proposition() -> Finding:
-    values = params | paper.SHORTER_LATENCY
-    endemic = equilibria(model, values)[-1]
+    endemic = equilibria(model, _SHORTER)[-1]
     return counterexample(
         "$R_0 < 1$.",
-        f"The inequality is reversed. Table 2.1 with our $\\sigma$ = {values['sigma']} has $R_0$ = "
-        f"{r0(model, values):.4g} ({_printed_r0(values):.4g} by (2.17)) and a stable endemic "
-        "state. Below 1 there is none, as at the published values. With $R_0 > 1$ the "
-        "proposition holds.",
-        found=r0(model, values) > 1 and endemic.endemic and endemic.stable is True,
+        f"The inequality is reversed. Table 2.1 with our $\\sigma$ = {_SHORTER['sigma']} has "
+        f"$R_0$ = {r0(model, _SHORTER):.4g} ({evaluate(PRINTED_R0, _SHORTER):.4g} by (2.17)) and a "
+        "stable endemic state. Below 1 there is none, as at the published values. With $R_0 > 1$ "
+        "the proposition holds.",
+        found=r0(model, _SHORTER) > 1 and endemic.endemic and endemic.stable is True,
         step=True,
     )
 
@@ -200,7 +196,7 @@ def lyapunov_weights() -> Finding:
 @claims.add("(2.28)", "That sum falls everywhere when $R_0 < 1$.", cause=_CEILING)
 def lyapunov_step() -> Finding:
     slope = formula(derivative_along(model, _WEIGHTED), names())
-    at_start, number = evaluate(slope, simulation_params | initial), _printed_r0(simulation_params)
+    at_start, number = (evaluate(x, simulation_params | initial) for x in (slope, PRINTED_R0))
     inside = evaluate(slope, simulation_params | {"S": 0.58, "E": 0, "I": 0.01})
     return counterexample(
         "The derivative is at most $\\eta(R_0 - 1)I$ for some $\\eta > 0$. The working holds "
@@ -221,14 +217,13 @@ def lyapunov_step() -> Finding:
 )
 @starred
 def global_stability_as_printed() -> Finding:
-    values = params | paper.SHORTER_LATENCY
-    last = equilibria(model, values)[-1]
+    last = equilibria(model, _SHORTER)[-1]
     return counterexample(
         "$R_0 > 1$, although (2.28) points to $R_0 < 1$.",
-        f"Table 2.1 with our $\\sigma$ = {values['sigma']} is above 1 by either formula, and has "
+        f"Table 2.1 with our $\\sigma$ = {_SHORTER['sigma']} is above 1 by either formula, and has "
         f"an endemic state with $I_e$ = {last.state['I']:.4g}. With $R_0 < 1$ the statement holds, "
         "and covers both sets of published values.",
-        found=min(r0(model, values), _printed_r0(values)) > 1 and last.endemic,
+        found=min(r0(model, _SHORTER), evaluate(PRINTED_R0, _SHORTER)) > 1 and last.endemic,
         step=True,
     )
 

@@ -13,8 +13,8 @@ from ..._model.latex import latex
 from ...claims import Finding, missing, observed, proved, same_digits, same_formula
 from .._findings import doubting_our_copy
 from . import _model as paper
-from ._claims_model import claims, named
-from ._model import abbreviations, as_iterated, initial, model, params, printed, simulation_params
+from ._claims_model import PRINTED_R0, claims, named
+from ._model import abbreviations, as_iterated, initial, model, params, simulation_params
 from ._vim import vim_polynomials
 
 _NOT_INDICES = "The sensitivity indices are not derivatives of R0"
@@ -42,8 +42,7 @@ def _index(number: sp.Expr, name: str) -> sp.Expr:
 
 
 def _index_formulas(*names: str) -> Finding:
-    number = formula(printed["(2.17)"], abbreviations)
-    ours = {name: _index(number, name) for name in names}
+    ours = {name: _index(PRINTED_R0, name) for name in names}
     return same_formula({name: _INDICES[name][1] for name in names}, ours, where=abbreviations)
 
 

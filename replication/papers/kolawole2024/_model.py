@@ -11,11 +11,8 @@ model = Model(
         Flow("S", "E", "alpha*S*I", infection=True),
         Flow("E", "I", "sigma*E"),
         Flow("I", "R", "rho*I"),
-        Flow("S", None, "mu*S"),
-        Flow("V", None, "mu*V"),
-        Flow("E", None, "mu*E"),
+        *(Flow(name, None, f"mu*{name}") for name in "SVER"),
         Flow("I", None, "(mu + delta)*I"),
-        Flow("R", None, "mu*R"),
     ],
     infected=["E", "I"],
 )
