@@ -1,6 +1,6 @@
 """Declare a compartmental model once, then analyse it, simulate it and check claims about it."""
 
-from ._analysis.audit.report import audit
+from ._analysis.audit import audit
 from ._analysis.disease_free import disease_free
 from ._analysis.equilibria import Equilibrium, branches, equilibria
 from ._analysis.next_generation import NextGeneration, next_generation, r0
@@ -23,8 +23,7 @@ from ._model.groups import split_groups, stratify, sum_groups
 from ._model.model import Flow, Model
 from ._model.pulse import Pulse
 from ._model.values import evaluate
-from ._simulation.sample import sample
-from ._simulation.simulate import simulate, sweep
+from ._simulation.simulate import sample, simulate, sweep
 
 __all__ = [
     "Equilibrium",

@@ -4,10 +4,10 @@ import ctypes
 import threading
 import time
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any, TypeVar
 
-import numpy as np
 import sympy as sp
 from sympy.polys.matrices import DomainMatrix
 
@@ -63,19 +63,14 @@ def in_time(work: Callable[[], _T], message: str, seconds: float | None = None) 
 
 def tidy(expression: Any) -> Any:
     """Factor an expression or matrix if that is quick; otherwise leave it as it is."""
-
-    def factored() -> Any:
-        if isinstance(expression, sp.MatrixBase):
-            return expression.applyfunc(_factor)
-        return _factor(expression)
-
-    try:
-        return in_time(factored, "", SECONDS / 4)
-    except TooSlow:
-        return expression
+    with suppress(TooSlow):
+        return in_time(lambda: _factor(expression), "", SECONDS / 4)
+    return expression
 
 
-def _factor(expression: sp.Expr) -> sp.Expr:
+def _factor(expression: Any) -> Any:
+    if isinstance(expression, sp.MatrixBase):
+        return expression.applyfunc(_factor)
     product = sp.factor(expression)
     # SymPy writes (1 - p)*x as -x*(p - 1); give the minus sign back to such a bracket.
     if product.is_Mul and product.could_extract_minus_sign():
@@ -123,15 +118,6 @@ def conserved_sums(odes: Mapping[str, sp.Expr]) -> list[Law]:
 
 def expanded(odes: list[sp.Expr]) -> list[sp.Expr]:
     """The derivatives multiplied out, if that is quick."""
-    try:
+    with suppress(TooSlow):
         return in_time(lambda: [sp.expand_mul(ode) for ode in odes], "", SECONDS / 2)
-    except TooSlow:
-        return odes  # the two ends of a flow are written alike, so they still cancel
-
-
-def free_directions(laws: Sequence[Law], names: Sequence[str]) -> np.ndarray:
-    """Columns that span the directions in which the state can move."""
-    if not laws:
-        return np.eye(len(names))
-    weights = np.array([[law.get(name, 0) for name in names] for law in laws], dtype=float)
-    return np.linalg.svd(weights)[2][len(laws) :].T
+    return odes  # the two ends of a flow are written alike, so they still cancel

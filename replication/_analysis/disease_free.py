@@ -45,13 +45,14 @@ def disease_free(model: Model, at: At = None) -> dict[str, sp.Expr]:
     free are 0. So is a tally that no rate depends on, such as the dead. If a rate changes with
     time, `at={"t": 0}` holds it as it is at that time.
     """
-    return as_declared(model, Named(_symbolic(model, pins(model, at))))
+    state = symbolic_disease_free(model, pins(model, at))
+    return as_declared(model, Named({x.name: value for x, value in state.items()}))
 
 
 @lru_cache(maxsize=128)
-def _symbolic(model: Model, pinned: Pins) -> tuple[tuple[str, sp.Expr], ...]:
+def symbolic_disease_free(model: Model, pinned: Pins) -> State:
     state = in_time(lambda: _solve(model, pinned, {}), _NO_FORMULA).state
-    return tuple(zip(model.compartments, tidy(sp.Matrix(list(state.values()))), strict=True))
+    return dict(zip(state, tidy(sp.Matrix(list(state.values()))), strict=True))
 
 
 def numeric_disease_free(model: Model, pinned: Pins, values: State) -> Rest:
@@ -189,7 +190,7 @@ def _candidates(equations: list[sp.Expr], unknowns: list[sp.Symbol]) -> list[Sta
         return [dict(zip(unknowns, solution, strict=True)) for solution in solutions]
     if sp.Tuple(*equations).free_symbols <= set(unknowns):
         with suppress(NotIsolated):
-            roots = steady_states(equations, unknowns, unknowns).states
+            roots, _ = steady_states(equations, unknowns, unknowns)
             return [dict(zip(unknowns, map(sp.Rational, root), strict=True)) for root in roots]
     try:
         solutions = sp.solve(equations, unknowns, dict=True)

@@ -8,6 +8,7 @@ from itertools import count, pairwise
 import numpy as np
 import pandas as pd
 import sympy as sp
+from scipy.linalg import null_space
 
 from .._model.errors import ModelError, ModelWarning, listed, unknown_name
 from .._model.expression import name_of
@@ -15,7 +16,7 @@ from .._model.formula import write_out
 from .._model.latex import Named, latex
 from .._model.model import Model
 from .._model.values import Values, exact_parameters, finite, spread, symbols
-from .algebra import Law, conserved_sums, free_directions
+from .algebra import Law, conserved_sums
 from .disease_free import State, as_point, numeric_disease_free
 from .floats import floats
 from .pins import At, Pins, constant_rates, example, pins, sizes, tallies
@@ -109,7 +110,8 @@ def find_equilibria(
         list(equations.values()), symbols(names), symbols(model.infected), exactly, guesses
     )
     rates = floats(tuple(constant_rates(model, pinned)[0][name] for name in names))
-    directions = free_directions(laws, names)
+    weights = np.array([[law.get(name, 0) for name in names] for law in laws], dtype=float)
+    directions = null_space(weights.reshape(len(laws), len(names)))  # in which the state can move
     found = []
     for root in states:
         state = dict(zip(names, root, strict=True))

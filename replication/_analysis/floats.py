@@ -130,7 +130,4 @@ class Floats:
         return self._places[part]
 
 
-@lru_cache(maxsize=128)
-def floats(formulas: tuple[sp.Expr, ...]) -> Floats:
-    """The `Floats` of these formulas, made once."""
-    return Floats(formulas)
+floats = lru_cache(maxsize=128)(Floats)

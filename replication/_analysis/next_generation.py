@@ -12,18 +12,12 @@ import sympy as sp
 from sympy.polys.matrices import DomainMatrix
 
 from .._model.errors import ModelError
-from .._model.formula import formula, step
+from .._model.formula import step
 from .._model.latex import aligned, latex
 from .._model.model import Model, as_declared, group_sizes
-from .._model.values import Values, by_set, check_parameter_names, exact_parameters, spread, symbols
-from .algebra import (
-    characteristic_coefficients,
-    in_time,
-    is_undefined,
-    tidy,
-    with_positive_symbols,
-)
-from .disease_free import State, as_point, disease_free, numeric_disease_free, states_like
+from .._model.values import Values, by_set, exact_parameters, named_parameters, symbols
+from .algebra import characteristic_coefficients, in_time, is_undefined, tidy, with_positive_symbols
+from .disease_free import State, as_point, numeric_disease_free, states_like, symbolic_disease_free
 from .floats import floats
 from .pins import At, Pins, constant_rates, pins
 
@@ -101,10 +95,9 @@ def r0(model: Model, params: Mapping[str, Any] | None = None, at: At = None) -> 
     """
     if params is None:
         return next_generation(model, at).spectral_radius
-    pinned, params = pins(model, at), spread(model, params)
-    check_parameter_names(model, params)
+    pinned, params = pins(model, at), named_parameters(model, params)
     if columns := by_set(params):
-        return _for_each_set(model, pinned, dict(params), columns)
+        return _for_each_set(model, pinned, params, columns)
     return r0_number(model, pinned, params)
 
 
@@ -194,10 +187,7 @@ def spectral_radius(F: np.ndarray, V: np.ndarray) -> Any:
 
 @lru_cache(maxsize=128)
 def _next_generation(model: Model, pinned: Pins) -> NextGeneration:
-    state = {
-        sp.Symbol(name): formula(value) for name, value in disease_free(model, dict(pinned)).items()
-    }
-    vectors = two_vectors(model, pinned)
+    state, vectors = symbolic_disease_free(model, pinned), two_vectors(model, pinned)
     slopes = in_time(lambda: [_slopes(model, each, state) for each in vectors], _NO_FORMULA)
     F, V = map(tidy, slopes)
     # A determinant that is zero at unrelated values is zero everywhere, and far quicker to find.

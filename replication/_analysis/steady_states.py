@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from itertools import count
-from typing import Any, NamedTuple
+from typing import Any
 
 import mpmath
 import numpy as np
@@ -31,59 +31,31 @@ class NotIsolated(ModelError):
     """The roots fill a curve or a surface."""
 
 
-class Roots(NamedTuple):
-    states: list[list[float]]
-    complete: bool
-
-
 def steady_states(
     equations: Sequence[sp.Expr],
     unknowns: Sequence[sp.Symbol],
     may_vanish: Sequence[sp.Symbol],
     exactly: bool = True,
     guesses: Sequence[Sequence[float]] = (),
-) -> Roots:
-    """Solve equations whose only symbols are the unknowns."""
+) -> tuple[list[list[float]], bool]:
+    """The roots of equations whose only symbols are the unknowns, and whether none is missed."""
     # A large system is solved at once if it is sparse, and otherwise never.
     seconds = SECONDS / 2 if len(unknowns) <= _MOST_IN_A_SMALL_SYSTEM else SECONDS / 8
-    with suppress(TooSlow):
-        states = (
-            in_time(lambda: _exact_roots(equations, unknowns), "", seconds) if exactly else None
-        )
-        if states is not None:
-            return Roots(states, complete=True)
-    states = _search(equations, unknowns, may_vanish, guesses)
-    if len(states) > _MOST_ISOLATED or _lie_on_a_curve(states, equations, unknowns):
-        raise NotIsolated(
-            "The equilibria are not isolated points, so they cannot be listed. That happens when "
-            "nobody is born and immunity lasts: every state without infection is then at rest. "
-            "Add births and deaths or waning, or use `simulate` to see where an outbreak ends."
-        )
-    return Roots(states, complete=False)
-
-
-def _lie_on_a_curve(
-    roots: list[list[float]], equations: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol]
-) -> bool:
-    """Whether several roots have a direction in which the equations do not change."""
-    if len(roots) < _FEWEST_ON_A_CURVE:
-        return False
-    names = [x.name for x in unknowns]
-    slopes = Floats(equations).slopes(dict(zip(names, np.transpose(roots), strict=True)), names)
-    slopes = np.nan_to_num(slopes / (np.abs(slopes).max(axis=2, keepdims=True) + 1e-300))
-    return bool((np.linalg.matrix_rank(slopes) < len(names)).sum() >= _FEWEST_ON_A_CURVE)
+    if exactly:
+        with suppress(TooSlow):
+            states = in_time(lambda: _exact_roots(equations, unknowns), "", seconds)
+            if states is not None:
+                return states, True
+    return _search(equations, unknowns, may_vanish, guesses), False
 
 
 def _search(
     equations: Sequence[sp.Expr],
     unknowns: Sequence[sp.Symbol],
     may_vanish: Sequence[sp.Symbol],
-    guesses: Sequence[Sequence[float]] = (),
+    guesses: Sequence[Sequence[float]],
 ) -> list[list[float]]:
-    """The distinct roots found from `guesses` and from random starts.
-
-    Some of those have unknowns of `may_vanish` at zero.
-    """
+    """The distinct roots from `guesses` and from random starts, some with `may_vanish` at zero."""
     system, names = Floats(equations), [x.name for x in unknowns]
 
     def linearised(states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -107,11 +79,23 @@ def _search(
         # A residual is small or large only beside the terms that cancel in it.
         traffic = np.nansum(np.abs(slopes * states[:, None, :]), axis=2)
         solved = (np.abs(residuals) <= 1e-11 * traffic).all(axis=1)
-    roots: list[np.ndarray] = []
-    for state in states[solved & (states.max(axis=1) < 1e15)]:
-        if not roots or not np.isclose(roots, state, rtol=1e-5, atol=0).all(axis=1).any():
-            roots.append(state)
-    return [root.tolist() for root in roots]
+    distinct: list[int] = []
+    for k in np.flatnonzero(solved & (states.max(axis=1) < 1e15)):
+        if not np.isclose(states[distinct], states[k], rtol=1e-5, atol=0).all(axis=1).any():
+            distinct.append(int(k))
+    if len(distinct) > _MOST_ISOLATED or _lie_on_a_curve(slopes[distinct]):
+        raise NotIsolated(
+            "The equilibria are not isolated points, so they cannot be listed. That happens when "
+            "nobody is born and immunity lasts: every state without infection is then at rest. "
+            "Add births and deaths or waning, or use `simulate` to see where an outbreak ends."
+        )
+    return [states[k].tolist() for k in distinct]
+
+
+def _lie_on_a_curve(slopes: np.ndarray) -> bool:
+    """Whether several roots have a direction in which the equations do not change."""
+    slopes = np.nan_to_num(slopes / (np.abs(slopes).max(axis=2, keepdims=True) + 1e-300))
+    return bool((np.linalg.matrix_rank(slopes) < slopes.shape[2]).sum() >= _FEWEST_ON_A_CURVE)
 
 
 def _starts(may_vanish: np.ndarray) -> np.ndarray:

@@ -73,17 +73,10 @@ def exact(number: float) -> sp.Rational:
     return sp.Rational(repr(float(number)))
 
 
-def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
-    """base**exponent, unless working it out could take without end."""
-    if exponent.is_number and abs(exponent) > _LARGEST_EXPONENT:
-        raise ValueError(f"an exponent is beyond {_LARGEST_EXPONENT}")
-    return base**exponent
-
-
 def built(function: Any, *arguments: sp.Expr) -> sp.Expr:
     """function(*arguments), checked, and in a time that has a bound."""
-    if function is sp.Pow:
-        return checked(power(*arguments))
+    if function is sp.Pow and arguments[1].is_number and abs(arguments[1]) > _LARGEST_EXPONENT:
+        raise ValueError(f"an exponent is beyond {_LARGEST_EXPONENT}")
     # SymPy's time to simplify a min or max multiplies with each level that it holds.
     if function in (sp.Min, sp.Max) and any(x.has(sp.Min, sp.Max) for x in arguments):
         return checked(function(*arguments, evaluate=False))

@@ -38,16 +38,20 @@ def formula(text: Formula, where: Mapping[str, Formula] | None = None) -> sp.Exp
 
 def definitions(where: Mapping[str, Formula]) -> dict[sp.Symbol, sp.Expr]:
     """Each abbreviation in terms of no other."""
-    given = {sp.Symbol(name): _read(text) for name, text in where.items()}
-    uses = {symbol: value.free_symbols & given.keys() for symbol, value in given.items()}
+    given = {name: _read(text) for name, text in where.items()}
     resolved: dict[sp.Symbol, sp.Expr] = {}
-    try:
-        for symbol in TopologicalSorter(uses).static_order():
-            resolved[symbol] = write_out(given[symbol], resolved)
-    except CycleError as error:
-        circle = " -> ".join(map(str, error.args[1]))
-        raise ModelError(f"The entries of `where` go in a circle: {circle}.") from None
+    for name in in_order(given, "entries of `where`"):
+        resolved[sp.Symbol(name)] = write_out(given[name], resolved)
     return resolved
+
+
+def in_order(formulas: Mapping[str, sp.Expr], what: str) -> list[str]:
+    """The names, each after those that its formula uses."""
+    uses = {name: sorted(names_in(value) & formulas.keys()) for name, value in formulas.items()}
+    try:
+        return list(TopologicalSorter(uses).static_order())
+    except CycleError as error:
+        raise ModelError(f"The {what} go in a circle: {' -> '.join(error.args[1])}.") from None
 
 
 def write_out(expression: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:

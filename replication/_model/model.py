@@ -17,9 +17,6 @@ _MOST_IN_A_RATE = 10_000
 _MOST_IN_A_MODEL = 500_000
 
 
-# The checks on a declaration, so that a mistake is met where it was made
-
-
 @dataclass(frozen=True)
 class Flow:
     """One arrow of a flow diagram: `rate` people per unit time go from `source` to `target`.
@@ -210,11 +207,6 @@ def plain_odes(model: Model) -> dict[str, sp.Expr]:
     return dict(model._odes)
 
 
-def flow_rates(model: Model) -> tuple[sp.Expr, ...]:
-    """Each flow's rate, with the abbreviations written out."""
-    return model._rates
-
-
 def group_sizes(model: Model) -> tuple[sp.Expr, ...]:
     """The divisors that are 0 in an empty group. A share of one, such as I/N, is then 0."""
     return model._groups.sizes if model._groups else ()
@@ -223,7 +215,7 @@ def group_sizes(model: Model) -> tuple[sp.Expr, ...]:
 def count_rates(model: Model) -> dict[str, sp.Expr]:
     """How fast each count grows, with the abbreviations written out."""
     totals = dict.fromkeys(model.counts, sp.S.Zero)
-    for flow, rate in zip(model.flows, flow_rates(model), strict=True):
+    for flow, rate in zip(model.flows, model._rates, strict=True):
         if flow.count:
             totals[flow.count] += rate
     return totals

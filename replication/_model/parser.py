@@ -1,4 +1,4 @@
-"""Text to SymPy, or advice on how to mend it. A formula is parsed, never run as code."""
+"""Text to SymPy, or a mend that works as written. A formula is parsed, never run as code."""
 
 import math
 import re
@@ -52,9 +52,6 @@ _MARKS = {
     "√": "write sqrt(x)",
     "\\$": "write plain text such as beta*S*I, not LaTeX",
 }
-
-
-# Advice. Each mend must work as written.
 
 
 def parse(text: str) -> sp.Expr:

@@ -119,25 +119,24 @@ def positions(labels: Sequence[str], name: str, keys: Sequence[Any]) -> list[int
     )
 
 
-def check_parameter_names(
-    model: Model, params: Mapping[str, Any], extra: Sequence[str] = ()
-) -> None:
-    """Refuse misspelt and missing parameters. `extra` names those that only pulses use."""
+def named_parameters(model: Model, params: Any, extra: Sequence[str] = ()) -> dict[str, Any]:
+    """The parameters as `spread` gives them, with none misspelt or missing."""
+    params = spread(model, params, extra)
     names = (*model.parameters, *extra)
-    if hasattr(params, "keys") and set(params.keys()) != set(names):
-        for name in params.keys():  # noqa: SIM118
+    if isinstance(params, dict) and params.keys() != set(names):
+        for name in params:
             if name not in names and (reason := _why_no_parameter(model, name)):
                 raise ModelError(f"{name!r} is not a parameter of the model. {reason}")
     check_names(params, names, "parameter")
     if missing := [name for name in names if name not in params]:
         mend = _how_to_supply(model, missing)
         raise ModelError(f"No value for the parameter {listed(missing)}. {mend}")
+    return dict(params)
 
 
 def parameter_values(model: Model, params: Values, extra: Sequence[str] = ()) -> list[float]:
     """The checked parameters, in the order of `model.parameters` and then of `extra`."""
-    params = spread(model, params, extra)
-    check_parameter_names(model, params, extra)
+    params = named_parameters(model, params, extra)
     return [_parameter(model, name, params[name]) for name in (*model.parameters, *extra)]
 
 

@@ -14,8 +14,8 @@ import numpy as np
 import sympy as sp
 
 from .._model.errors import ModelError
-from .._model.formula import TIME, formula, names_in, step
-from .._model.model import Flow, Model, count_rates, flow_rates, group_sizes, plain_odes
+from .._model.formula import TIME, names_in, step
+from .._model.model import Flow, Model, count_rates, group_sizes, plain_odes
 from .tape import Node, Recorder, Tape, as_python, check_recordable
 
 Bounds = tuple[Any, Any]  # the least and the greatest value in each stretch
@@ -60,14 +60,14 @@ class Equations:
         self.formulas += [sp.S.Zero] * len(pulse_counts)
         self.effort = 0.0  # how many slopes SciPy has asked for so far
 
-        rates = [*self.formulas, *flow_rates(model)]
+        rates = [*self.formulas, *model._rates]
         for rate in rates:
             check_recordable(rate, model.compartments)
         zeros, angles, self.steps, self.drifts = find_landmarks(rates, model.compartments)
         self.tape = tape = Tape()
         record = Recorder(tape, self.columns, self.names, self.steps, group_sizes(model)).record
         self.slopes = list(map(record, self.formulas))
-        self.flows = list(map(record, flow_rates(model)))
+        self.flows = list(map(record, model._rates))
         # Each rate of infection with its name, raised by enough that round-off leaves it above 0.
         margin = record(sp.Add(*map(sp.Symbol, model.infected)) / 10**10)
         self.infections = {tape.put("add", record(x), margin): y for x, y in _infections(model)}
@@ -123,8 +123,8 @@ def flow_name(flow: Flow) -> str:
 
 def _infections(model: Model) -> list[tuple[sp.Expr, str]]:
     if not model.flows:
-        return [(formula(y), f"the flow into {x!r}") for x, y in model.new_infections.items() if y]
-    pairs = zip(model.flows, flow_rates(model), strict=True)
+        return [(y, f"the flow into {x!r}") for x, y in model._new_infections if y]
+    pairs = zip(model.flows, model._rates, strict=True)
     return [(rate, flow_name(flow)) for flow, rate in pairs if flow.infection]
 
 

@@ -3,7 +3,7 @@ import pytest
 from textbook import ROSS_MACDONALD, SEIR, SIR_VALUES, TWO_STRAINS, open_sir
 
 from replication import Flow, Model, ModelError, audit, papers, stratify
-from replication._analysis.audit.balance import judge_balance
+from replication._analysis.balance import judge_balance
 
 SIRS = {"S": "L - b*S*I + w*R - mu*S", "I": "b*S*I - (g + mu)*I", "R": "g*I - (w + mu)*R"}
 

@@ -9,7 +9,7 @@ from typing import Any
 import sympy as sp
 
 from ..._model.errors import ModelError
-from ..._model.expression import TIME, absolute, built, checked, exact, power, step
+from ..._model.expression import TIME, absolute, built, checked, exact, step
 from ..._model.formula import first_of, write_out
 from .document import unreadable
 
@@ -38,9 +38,9 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "MINUS": lambda a, b=None: -a if b is None else a - b,
     "TIMES": sp.Mul,
     "DIVIDE": lambda a, b: a / b,
-    "POWER": power,
-    "FUNCTION_POWER": power,
-    "FUNCTION_ROOT": lambda degree, x: power(x, 1 / degree),
+    "POWER": partial(built, sp.Pow),
+    "FUNCTION_POWER": partial(built, sp.Pow),
+    "FUNCTION_ROOT": lambda degree, x: built(sp.Pow, x, 1 / degree),
     "FUNCTION_LOG": lambda base, x: sp.log(x) / sp.log(base),
     "FUNCTION_TAN": lambda x: sp.sin(x) / sp.cos(x),
     "FUNCTION_SINH": lambda x: (sp.exp(x) - sp.exp(-x)) / 2,

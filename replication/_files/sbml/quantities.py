@@ -4,17 +4,17 @@ import math
 from collections import Counter
 from collections.abc import Collection, Mapping
 from functools import cache
-from graphlib import CycleError, TopologicalSorter
 from typing import Any, NamedTuple
 
 import sympy as sp
 
 from ..._model.errors import ModelError, listed
 from ..._model.expression import TIME, exact, is_switch, step
-from ..._model.formula import definitions, names_in, write_out
+from ..._model.formula import definitions, in_order, names_in, write_out
 from ..._simulation.equations import as_line
 from .document import unreadable
 from .maths import Maths
+from .write import Ids
 
 _MOST_FIRINGS = 1000
 
@@ -32,7 +32,7 @@ class Quantities:
         uses = Counter(ids + [each.getId() for each in sbml.getListOfCompartments()])
         if repeated := [id for id, count in uses.items() if count > 1]:
             raise ModelError(f"The SBML is not valid: two things have the id {repeated[0]!r}.")
-        self._taken = {TIME.name, *ids}
+        self._fresh = Ids([TIME.name, *ids]).fresh
         self.name_of = {id: self._fresh(id) if id == TIME.name else id for id in ids}
         self.sbml, self.sizes = sbml, _sizes(sbml)
         symbols = {id: sp.Symbol(name) for id, name in self.name_of.items()}
@@ -68,15 +68,9 @@ class Quantities:
         """Every value at time 0. One that is missing or undefined is NaN."""
         formulas = self.rates | self.at_start | self.rules
         values = self.numbers | {TIME.name: 0.0}
-        for name in in_order(formulas):
+        for name in in_order(formulas, "SBML's rules"):
             values[name] = number(formulas[name], values)
         return values
-
-    def _fresh(self, wanted: str) -> str:
-        while wanted in self._taken:
-            wanted += "_"
-        self._taken.add(wanted)
-        return wanted
 
     def _start(self, species: Any) -> float:
         if species.isSetInitialAmount():
@@ -101,17 +95,6 @@ class Quantities:
                 raise unreadable(f"a second {kind} for {id!r}")
             formulas[self.target(id, kind)] = self.maths.read(element, f"the {kind} for {id!r}")
         return formulas
-
-
-def in_order(formulas: Mapping[str, sp.Expr]) -> list[str]:
-    """The names, each after those that its formula uses."""
-    uses = {name: sorted(names_in(value) & formulas.keys()) for name, value in formulas.items()}
-    try:
-        return list(TopologicalSorter(uses).static_order())
-    except CycleError as error:
-        raise ModelError(
-            f"The SBML's rules go in a circle: {' -> '.join(error.args[1])}."
-        ) from None
 
 
 def number(expression: sp.Expr, values: Mapping[str, float]) -> float:

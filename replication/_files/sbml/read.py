@@ -12,10 +12,10 @@ import sympy as sp
 
 from ..._model.errors import ModelError, ModelWarning, listed
 from ..._model.expression import exact, step
-from ..._model.formula import Formula, names_in, write_out
+from ..._model.formula import Formula, in_order, names_in, write_out
 from ..._model.model import Flow, Model
 from .document import open_document, unreadable
-from .quantities import Quantities, in_order, number, play, read_events
+from .quantities import Quantities, number, play, read_events
 
 _Changes = dict[str, dict[str, sp.Expr]]
 
@@ -140,7 +140,7 @@ def _formulas(
     formulas = quantities.rates | quantities.at_start | quantities.rules
     constants = set(fixed) - quantities.rules.keys()
     where = {}
-    for name in in_order(formulas):
+    for name in in_order(formulas, "SBML's rules"):
         follows_constants = names_in(formulas[name]) <= constants
         if name in quantities.rules and follows_constants:
             constants.add(name)
@@ -168,7 +168,7 @@ def _scenario_chosen(part: sp.Expr, constants: set[str], values: Mapping[str, fl
 def _needed(formulas: list[sp.Expr], where: Mapping[str, sp.Expr]) -> set[str]:
     """The names that these formulas use, directly or through `where`."""
     needed = set().union(*map(names_in, formulas))
-    for name in reversed(in_order(where)):
+    for name in reversed(in_order(where, "SBML's rules")):
         if name in needed:
             needed |= names_in(where[name])
     return needed

@@ -10,7 +10,7 @@ import sympy as sp
 from ..._model.errors import ModelError
 from ..._model.expression import is_switch, step
 from ..._model.formula import TIME, declared, exact, formula, names_in
-from ..._model.model import Flow, Model, flow_rates
+from ..._model.model import Flow, Model
 from ..._model.pulse import Pulse, checked_pulses
 from ..._model.values import Values, parameter_values, state_values
 from ..._simulation.problem import checked_changes
@@ -83,7 +83,7 @@ def to_sbml(
         configured(sbml.createParameter(), Id=ids.of[name], Name=name, Constant=False)
         configured(sbml.createAssignmentRule(), Variable=ids.of[name], Math=mathml(rule, ids))
     if model.flows:
-        for flow, rate, in_full in zip(model.flows, rates, flow_rates(model), strict=True):
+        for flow, rate, in_full in zip(model.flows, rates, model._rates, strict=True):
             used = names_in(rate) | names_in(in_full)
             _add_reaction(sbml, flow, rate, [x for x in model.compartments if x in used], ids)
     else:

@@ -1,5 +1,6 @@
-"""The checks of an audit, each a function of the model at the reader's values."""
+"""The five-minute checks of a model, each a thin layer over the analysis."""
 
+import textwrap
 import warnings
 from collections import defaultdict
 from dataclasses import dataclass
@@ -7,22 +8,23 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import sympy as sp
 
-from ..._model.arrows import arrows
-from ..._model.errors import ModelError, ModelWarning, some
-from ..._model.formula import TIME, definitions, names_in, write_out
-from ..._model.model import Model
-from ..._model.values import exact_parameters
-from ..._simulation.simulate import simulate
-from ..algebra import TooSlow
-from ..disease_free import as_point, numeric_disease_free
-from ..equilibria import Equilibrium, find_equilibria
-from ..floats import Floats
-from ..next_generation import linearised, r0
-from ..pins import NeedsAt, constant_rates, pins
-from ..sensitivity import elasticities
+from .._model.arrows import arrows
+from .._model.errors import ModelError, ModelWarning, some
+from .._model.formula import TIME, definitions, names_in, write_out
+from .._model.model import Model
+from .._model.values import Values, exact_parameters, parameter_values
+from .._simulation.simulate import simulate
+from .algebra import TooSlow
 from .balance import judge_balance
+from .disease_free import as_point, numeric_disease_free
+from .equilibria import Equilibrium, find_equilibria
+from .floats import Floats
+from .next_generation import linearised, r0
+from .pins import At, NeedsAt, constant_rates, pins
+from .sensitivity import elasticities
 
 Outcome = tuple[bool | None, str]
 _TRIES = 1000
@@ -31,6 +33,47 @@ _JUST_BELOW = 0.99
 _SEED = 1e-9  # of the population, so that the outbreak stays small
 _MOST_DESCRIBED = 10
 _Exit = tuple[str | None, sp.Expr]  # its target, and its rate as written
+
+
+def audit(model: Model, params: Values, at: At = None) -> pd.DataFrame:
+    """The five-minute checks of a model: a row for each, with `passed` and a `finding` in words.
+
+    - `balance`: does a term leave one equation and arrive nowhere, or come from nowhere?
+    - `positivity`: can a compartment go negative?
+    - `disease_free`: is there a disease-free state, and an R0?
+    - `threshold`: does a simulation on either side of R0 = 1 behave as R0 says?
+    - `below_one`: is there a stable endemic state although R0 is below 1?
+    - `time_scales`: how long do people stay in each compartment, and by which exits do they leave?
+
+    `passed` is True, False, or None where the check cannot decide or you must judge what it found.
+    A pass is no proof that a model is right. `at` is as for `disease_free`.
+    """
+    if not isinstance(model, Model):
+        raise ModelError(f"`audit` needs a Model first, not {model!r:.80}.")
+    values = dict(zip(model.parameters, parameter_values(model, params), strict=True))
+    subject = Subject(model, values, dict(pins(model, at)))
+    checks = (balance, positivity, disease_free, threshold, below_one, time_scales)
+    rows = []
+    for check in checks:
+        try:
+            rows.append(check(subject))
+        except (ValueError, ArithmeticError) as error:  # ModelError is a ValueError
+            rows.append((None, f"This check cannot decide. {error}"))
+    index = pd.Index([check.__name__ for check in checks], name="check")
+    return _Report(rows, index, ["passed", "finding"], dtype=object)
+
+
+class _Report(pd.DataFrame):
+    """A DataFrame that shows its sentences whole."""
+
+    def __repr__(self) -> str:
+        rows = zip(self.index, self["passed"], self["finding"], strict=True)
+        indented: dict[str, Any] = {"initial_indent": "    ", "subsequent_indent": "    "}
+        return "\n".join(f"{a}: {b}\n{textwrap.fill(c, 88, **indented)}" for a, b, c in rows)
+
+    def _repr_html_(self) -> str:
+        with pd.option_context("display.max_colwidth", None):
+            return str(self.to_html(justify="left", border=0))
 
 
 @dataclass(frozen=True)

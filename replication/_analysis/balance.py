@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from ..._model.arrows import Arrow, implied_arrows, is_remainder, populations
-from ..._model.errors import some
-from ..._model.formula import formula, names_in
-from ..._model.model import Model, plain_odes
-from ..algebra import expanded
-from ..pins import tallies
+from .._model.arrows import Arrow, implied_arrows, is_remainder, populations
+from .._model.errors import some
+from .._model.formula import formula, names_in
+from .._model.model import Model, plain_odes
+from .algebra import expanded
+from .pins import tallies
 
 Sign = tuple[bool, str]  # whether it shows a slip or only leaves a doubt, and what was seen
 
