@@ -83,7 +83,6 @@ def equilibria(model: Model, params: Values, at: At = None) -> list[Equilibrium]
 
 
 def _warn_of_search() -> None:
-    """Say that the list may be short."""
     warnings.warn(
         "These equations could not be solved exactly, so the equilibria come from a numerical "
         "search, which may miss some.",

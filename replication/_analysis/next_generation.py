@@ -116,7 +116,6 @@ def two_vectors(model: Model, pinned: Pins) -> tuple[tuple[sp.Expr, ...], tuple[
 
 
 def r0_number(model: Model, pinned: Pins, params: Values) -> float:
-    """R0 for one set of values."""
     values = exact_parameters(model, params)
     state = numeric_disease_free(model, pinned, values).state
     return float(spectral_radius(*linearised(model, pinned, as_point(values | state))))

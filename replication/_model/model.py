@@ -157,20 +157,19 @@ class Model:
         if stray := set().union(*map(names_in, new.values())) - {*odes, *parameters, TIME.name}:
             raise ModelError(f"`new_infections` uses {listed(sorted(stray))}, but no ODE does.")
         check_counts(counts, {*odes, *parameters, *where})
-        fields: dict[str, Any] = {
-            "flows": flows,
-            "infected": infected,
-            "compartments": tuple(odes),
-            "parameters": tuple(sorted(parameters)),
-            "counts": counts,
-            "_where": tuple(where.items()),
-            "_written_odes": tuple(odes.items()),
-            "_new_infections": tuple(new.items()),
-            "_odes": tuple(full.items()),
-            "_rates": tuple(rates),
-            "_symbols": tuple(x for x in sp.ordered(used.free_symbols) if x != sp.Symbol(x.name)),
-        }
-        vars(self).update(fields)
+        vars(self).update(
+            flows=flows,
+            infected=infected,
+            compartments=tuple(odes),
+            parameters=tuple(sorted(parameters)),
+            counts=counts,
+            _where=tuple(where.items()),
+            _written_odes=tuple(odes.items()),
+            _new_infections=tuple(new.items()),
+            _odes=tuple(full.items()),
+            _rates=tuple(rates),
+            _symbols=tuple(x for x in sp.ordered(used.free_symbols) if x != sp.Symbol(x.name)),
+        )
 
     def __setstate__(self, fields: dict[str, Any]) -> None:
         if "counts" not in fields:  # pickled before there were any, so declare it again
@@ -222,7 +221,6 @@ def count_rates(model: Model) -> dict[str, sp.Expr]:
 
 
 def depends_on_time(model: Model) -> bool:
-    """Whether any compartment's derivative mentions `t`."""
     return any(TIME.name in names_in(value) for _, value in model._odes)
 
 
@@ -287,7 +285,6 @@ def _checked_where(
 
 
 def _check_size(terms: Collection[sp.Expr]) -> None:
-    """Refuse written-out rates that are too large."""
     parts = [size(term).parts for term in terms]
     if max(parts) > _MOST_IN_A_RATE or sum(parts) > _MOST_IN_A_MODEL:
         raise ModelError(

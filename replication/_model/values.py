@@ -14,9 +14,8 @@ import sympy as sp
 
 from .errors import ModelError, listed, unknown_name
 from .expression import as_spelt
-from .formula import Formula, exact, formula
+from .formula import SWITCHING, Formula, exact, formula
 from .model import Model
-from .parser import SWITCHING
 
 Values = Mapping[str, float]
 ROUND_OFF = 1e-14  # of the largest compartment, as in a start of 1 - 0.9 - 0.1
@@ -241,7 +240,6 @@ def _how_to_supply(model: Model, missing: Sequence[str]) -> str:
 
 
 def symbols(names: Sequence[str]) -> list[sp.Symbol]:
-    """A plain symbol for each name."""
     return [sp.Symbol(name) for name in names]
 
 

@@ -80,7 +80,6 @@ class Problem(NamedTuple):
         return values + [0.0] * len(self.equations.steps)
 
     def start(self, initial: Values) -> list[float]:
-        """The checked starting value of each column."""
         return state_values(self.model, initial, self.counts)
 
     def periods(self, parameters: list[float]) -> list[Period]:
@@ -112,7 +111,6 @@ class Problem(NamedTuple):
 def checked_problem(
     model: Model, times: Any, changes: Changes | None, pulses: Iterable[Pulse] | None
 ) -> Problem:
-    """The problem, or an error that says which argument is at fault."""
     fitted = Pulses((), (), ()) if pulses is None else checked_pulses(model, pulses)
     equations = equations_of(model, fitted.parameters, fitted.counts)
     outputs = checked_times(model, times)

@@ -15,8 +15,7 @@ from sympy.core.function import AppliedUndef
 
 from .._model.errors import ModelError
 from .._model.expression import TIME, is_switch, step
-from .._model.formula import names_in
-from .._model.parser import not_a_function
+from .._model.formula import names_in, not_a_function
 
 Node = int  # the position of an operation on the tape
 Gradient = dict[int, Node]  # by the position of the variable

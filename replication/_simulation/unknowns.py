@@ -42,7 +42,6 @@ def choose_unknowns(
 
 
 def _stuck_at_zero(equations: Equations, parameters: list[float], empty: list[int]) -> list[int]:
-    """Those empty columns that nothing can fill."""
 
     def apply(name: str, *operands: Any) -> float | None:
         """The value, or None if it depends on the time or on a compartment that holds people."""

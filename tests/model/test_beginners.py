@@ -22,8 +22,8 @@ from replication import (
     simulate,
     stratify,
 )
+from replication._model.formula import SWITCHING
 from replication._model.model import count_rates
-from replication._model.parser import SWITCHING
 from replication._model.pulse import checked_pulses
 
 t, S, I, b = sp.symbols("t S I b")

@@ -16,7 +16,6 @@ _LARGEST_FORMULA = 20_000  # elements; so would a far longer sum, which it nests
 
 
 def open_document(source: str | os.PathLike[str]) -> Any:
-    """libsbml's document for a path, or for SBML text."""
     import libsbml
 
     is_text = isinstance(source, str) and source.lstrip().startswith("<")
