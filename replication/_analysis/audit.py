@@ -14,10 +14,10 @@ import sympy as sp
 from .._model.arrows import arrows
 from .._model.errors import ModelError, ModelWarning, some
 from .._model.formula import TIME, definitions, names_in, write_out
-from .._model.model import Model
-from .._model.values import Values, exact_parameters, parameter_values
+from .._model.model import Model, plain_odes
+from .._model.values import Values, exact_parameters, parameter_values, symbols
 from .._simulation.simulate import simulate
-from .algebra import TooSlow
+from .algebra import TooSlow, expanded
 from .balance import judge_balance
 from .disease_free import as_point, numeric_disease_free
 from .equilibria import Equilibrium, find_equilibria
@@ -104,7 +104,23 @@ class Subject:
 
 
 def balance(subject: Subject) -> Outcome:
-    return judge_balance(subject.model)
+    passed, finding = judge_balance(subject.model)
+    if not passed:
+        _check_no_total(subject.model)
+    return passed, finding
+
+
+def _check_no_total(model: Model) -> None:
+    """A total such as N with its own equation counts people twice, which looks like a slip."""
+    model = model._groups.base if model._groups else model
+    odes, people = plain_odes(model), sp.Add(*symbols(model.compartments))
+    for x in symbols([name for name in model.compartments if name not in model.infected]):
+        gap = (sp.Add(*odes.values()) - 2 * odes[x.name]).xreplace({x: people - x})
+        if x.name == "N" or any(ode.has(1 / x) for ode in odes.values()) or expanded([gap]) == [0]:
+            raise ModelError(
+                f"{x} looks like a total with its own equation, so it cannot tell a slip from "
+                "people who are counted twice. Define the total in `where` instead."
+            )
 
 
 def positivity(subject: Subject) -> Outcome:
@@ -127,6 +143,7 @@ def positivity(subject: Subject) -> Outcome:
             culprit = terms[values[falls.argmax()].argmin()]
             faults.append(f"{name} (through the term `{culprit!s:.120}`)")
     if faults:
+        _check_no_total(model)
         return False, (
             f"People go on leaving {some(faults, 4)} when it is empty, so it can go negative. "
             "Check the term's sign and values, and whether it lacks the compartment as a factor."

@@ -16,6 +16,7 @@ TIME = sp.Symbol("t")
 MOST_PARTS = 2_000_000  # numbers, names and operations, with every abbreviation written out
 _DEEPEST = 120
 _LARGEST_EXPONENT = 100
+_LARGEST_FACTORIAL = 170  # that a float can hold
 _MOST_BITS = 4096
 
 
@@ -77,6 +78,8 @@ def built(function: Any, *arguments: sp.Expr) -> sp.Expr:
     """function(*arguments), checked, and in a time that has a bound."""
     if function is sp.Pow and arguments[1].is_number and abs(arguments[1]) > _LARGEST_EXPONENT:
         raise ValueError(f"an exponent is beyond {_LARGEST_EXPONENT}")
+    if function is sp.factorial and arguments[0].is_number and arguments[0] > _LARGEST_FACTORIAL:
+        raise ValueError("a number in it is too large")
     # SymPy's time to simplify a min or max multiplies with each level that it holds.
     if function in (sp.Min, sp.Max) and any(x.has(sp.Min, sp.Max) for x in arguments):
         return checked(function(*arguments, evaluate=False))

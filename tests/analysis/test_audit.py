@@ -148,3 +148,20 @@ def test_a_check_that_cannot_decide_stops_no_other():
 def test_findings_are_shown_whole():
     report = audited(open_sir())
     assert "fit the disease" in report._repr_html_() and "disease?" in repr(report)
+
+
+@pytest.mark.parametrize(
+    ("total", "force", "others"),
+    [
+        ("N", "b*S*I", {}),
+        ("H", "b*S*I/H", {}),
+        ("H", "b*S*I", {"R": "g*I - mu*R"}),
+    ],
+)
+def test_a_total_with_its_own_equation_is_no_slip(total, force, others):
+    odes = {"S": f"L - {force} - mu*S", "I": f"{force} - (g + d + mu)*I"} | others
+    model = Model.from_odes(odes | {total: f"L - mu*{total} - d*I"}, ["I"], {"I": force})
+    report = audited(model)
+    for check in ("balance", "positivity"):
+        passed, finding = report.loc[check]
+        assert passed is None and f"{total} looks like a total" in finding

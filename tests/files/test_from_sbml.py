@@ -23,6 +23,7 @@ from replication import (
     to_sbml,
 )
 from replication._files.sbml import quantities
+from replication._files.sbml.maths import NAMED
 from replication._files.sbml.quantities import number
 
 TIMES = np.linspace(0, 60, 31)
@@ -275,7 +276,8 @@ def test_a_window_survives_the_round_trip():
         (Sir().add("AlgebraicRule", "", "beta - 1"), "algebraic rule"),
         (Sir().add("Constraint", "", "S > 0"), "constraint"),
         (Sir("S*delay(I, 2)"), "'catch'.*'delay'"),
-        (Sir("S*factorial(time)"), "'factorial'"),
+        (Sir("piecewise(S, xor(time > 1, time > 2), 0)"), "'xor'"),
+        (Sir("S*factorial(10^12)"), "too large"),
         (Sir("f(S)"), "'f', for which there is no formula"),
         (Sir("f(S)").add("FunctionDefinition", "f", "lambda(x, f(x))"), "calls itself"),
         (Sir("S*nothing"), "'nothing' is not"),
@@ -351,3 +353,14 @@ def test_other_files_are_refused(tmp_path, content, cause):
         (tmp_path / "model.xml").write_bytes(content)
     with pytest.raises(ModelError, match=cause):
         from_sbml(tmp_path / "model.xml", ["I"], ["catch"])
+
+
+@pytest.mark.parametrize("name", sorted(NAMED))
+def test_every_function_that_is_written_is_read_back(name):
+    k, function = sp.Symbol("k"), NAMED[name]
+    factor = function(k, 2) if name in ("MIN", "MAX", "REM") else function(k)
+    flows = [Flow("S", "I", factor * formula("S*I"), True), Flow("I", "R", "I")]
+    model, params = Model(flows, ["I"]), {"k": 3}
+    loaded = from_sbml(to_sbml(model, params, {"S": 9}), ["I"], ["S_to_I"])
+    assert loaded.params == params
+    assert complex((loaded.model.odes["S"] / model.odes["S"]).subs(k, 3)) == pytest.approx(1)

@@ -18,10 +18,8 @@ _MOST_CASES = 500  # to try, in showing that a piecewise formula always has a va
 
 # The functions that SBML and SymPy share, by SBML's names.
 _TRIGONOMETRIC = [f"{x}{h}" for x in ("sin", "cos", "tan", "sec", "csc", "cot") for h in ("", "h")]
-NAMED = {"LN": sp.log, "MIN": sp.Min, "MAX": sp.Max}
-NAMED |= {
-    x.upper(): getattr(sp, x) for x in (*_TRIGONOMETRIC, "exp", "floor", "ceiling", "factorial")
-}
+NAMED = {"LN": sp.log, "MIN": sp.Min, "MAX": sp.Max, "REM": sp.Rem, "FACTORIAL": sp.factorial}
+NAMED |= {x.upper(): getattr(sp, x) for x in (*_TRIGONOMETRIC, "exp", "floor", "ceiling")}
 NAMED |= {f"ARC{x.upper()}": getattr(sp, f"a{x}") for x in _TRIGONOMETRIC}
 
 _COMPARISONS: dict[str, Callable[[sp.Expr], sp.Expr]] = {
@@ -33,7 +31,7 @@ _COMPARISONS: dict[str, Callable[[sp.Expr], sp.Expr]] = {
     "NEQ": lambda gap: 1 - step(gap) * step(-gap),
 }
 _OPERATIONS: dict[str, Callable[..., Any]] = {
-    **{f"FUNCTION_{name}": partial(built, f) for name, f in NAMED.items() if name != "FACTORIAL"},
+    **{f"FUNCTION_{name}": partial(built, f) for name, f in NAMED.items()},
     "PLUS": sp.Add,
     "MINUS": lambda a, b=None: -a if b is None else a - b,
     "TIMES": sp.Mul,
