@@ -163,7 +163,7 @@ def _rows_with(raw: RawRows, table: Table, place: int, value: Any) -> RawRows:
 
 def _are_alike(*labels: str) -> bool:
     """Whether two labels differ only by accents, by added words or by a slip of the hand."""
-    one, other = (re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", x)) for x in labels)
+    one, other = (re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", x)) for x in labels)
     if re.findall(r"\d+", one) != re.findall(r"\d+", other) or not (words(one) and words(other)):
         return False
     is_longer = words(one) <= words(other) or words(other) <= words(one)

@@ -40,7 +40,12 @@ def test_a_week_at_new_year_does_not_move_in_silence(read, weeks):
 
 @pytest.mark.parametrize(
     ("wanted", "other"),
-    [("Zurich", "Zürich"), ("Chikungunya", "Chikungunya Fever"), ("Kaduna", "Kadunna")],
+    [
+        ("Zurich", "Zürich"),
+        ("Chikungunya", "Chikungunya Fever"),
+        ("Kaduna", "Kadunna"),
+        ("Kano", "Ｋａｎｏ"),
+    ],
 )
 def test_a_label_that_nearly_matches_is_named(read, wanted, other):
     text = f"week,place,cases\n1,{wanted},3\n2,{wanted},15\n3,{other},120\n1,Bern,1"
