@@ -1,10 +1,13 @@
 """Give nbval's kernels the settings under which `replication refresh` stored the outputs."""
 
+import gc
 from functools import partial
 
 import pytest
 
 from replication._publish.execute import kernel_environment
+
+gc.set_threshold(100_000)  # as in the kernels and the command, since it saves much time
 
 
 @pytest.hookimpl(wrapper=True)

@@ -1,6 +1,7 @@
 """The `replication` command. Each subcommand imports what it needs only when it runs."""
 
 import argparse
+import gc
 import io
 import os
 import signal
@@ -21,6 +22,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # Claims hold Greek letters, which a redirected stream on Windows cannot otherwise take.
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    gc.set_threshold(100_000)  # at the default of 700, a build spends long looking for garbage
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         options.run(options)

@@ -6,9 +6,13 @@ import subprocess
 import threading
 from collections.abc import Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
-from typing import Literal
+from queue import Empty
+from typing import Any, Literal
 
+from jupyter_client.channels import AsyncZMQSocketChannel
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
@@ -31,6 +35,7 @@ def kernel_environment(output: Output) -> dict[str, str]:
     return {
         "REPLICATION_OUTPUT": output,
         "MPLBACKEND": "module://matplotlib_inline.backend_inline",
+        "PYTHONSTARTUP": str(Path(__file__).with_name("template") / "startup.txt"),
         **dict.fromkeys(one_thread, "1"),
     }
 
@@ -66,10 +71,22 @@ def execute_all(
         pool.shutdown()
 
 
+class _WakefulChannel(AsyncZMQSocketChannel):
+    """Looks for a reply every second, since one that ZeroMQ fails to announce stalls a cell."""
+
+    async def get_msg(self, timeout: float | None = None) -> dict[str, Any]:  # type: ignore[override]
+        for _ in range(int(timeout or 0)):
+            with suppress(Empty):
+                return await super().get_msg(1)
+        return await super().get_msg(timeout and timeout % 1)
+
+
 def _kernel() -> AsyncKernelManager:
     # With no folders to search, "python3" is this Python and not one that the user registered.
     specs = KernelSpecManager(kernel_dirs=[])
-    return AsyncKernelManager(kernel_name="python3", kernel_spec_manager=specs)
+    kernel = AsyncKernelManager(kernel_name="python3", kernel_spec_manager=specs)
+    kernel.client = partial(kernel.client, shell_channel_class=_WakefulChannel)  # type: ignore[method-assign]
+    return kernel
 
 
 def _execute(

@@ -130,7 +130,9 @@ def test_results_are_in_the_readers_own_symbols():
     text = Model(
         [Flow("S", "I", "beta*S*I/N", True), Flow("I", "R", "gamma*I")], ["I"], model.where
     )
-    assert run.equals(simulate(text, {"beta": 0.5, "gamma": 0.2}, {"S": 990, "I": 10}, [0, 9]))
+    # Other tests may have had one of the two compiled, which changes the last digits.
+    same = simulate(text, {"beta": 0.5, "gamma": 0.2}, {"S": 990, "I": 10}, [0, 9])
+    assert list(run) == list(same) and np.allclose(run, same, rtol=1e-8)
     assert r0(text, at=at) == formula("beta/gamma")
     assert evaluate(r0(model, at=at), {beta: 1, gamma: 4}) == 0.25
 

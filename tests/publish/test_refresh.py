@@ -1,9 +1,14 @@
+import asyncio
 import json
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from queue import Empty
 
 import nbformat
 import pytest
+from jupyter_client.channels import AsyncZMQSocketChannel
 
+from replication._publish import execute
 from replication._publish.cli import main
 
 
@@ -68,3 +73,19 @@ def test_what_is_no_notebook_gets_a_message(tmp_path, capsys, content):
         (tmp_path / "a.ipynb").write_bytes(content)
     assert main(["refresh", str(tmp_path / "a.ipynb")]) == 1
     assert "a.ipynb" in capsys.readouterr().err
+
+
+def test_a_reply_is_found_although_it_was_never_announced(monkeypatch):
+    waits = []
+
+    async def get_msg(channel, timeout):
+        waits.append(timeout)
+        if len(waits) < 3:
+            raise Empty
+        return "reply"
+
+    monkeypatch.setattr(AsyncZMQSocketChannel, "get_msg", get_msg)
+    kind = execute._kernel().client().shell_channel_class
+    with ThreadPoolExecutor() as pool:  # Playwright keeps an event loop in the main thread
+        assert pool.submit(asyncio.run, kind.__new__(kind).get_msg(600)).result() == "reply"
+    assert waits == [1, 1, 1]
