@@ -15,6 +15,7 @@ from replication import papers, r0
 from .measure import Row, cpu_seconds, duration
 
 ROOT = Path(__file__).parents[1]
+RELEASE = "44d1371"
 
 
 def first_calls() -> Iterator[Row]:
@@ -61,10 +62,17 @@ def draws_of_r0(count: int = 5000) -> Iterator[Row]:
 
 
 def whole_book() -> Iterator[Row]:
-    with TemporaryDirectory() as output:
-        build = [sys.executable, "-m", "replication", "build", "--output", output]
-        yield _wall_clock("Whole book executed and built", build, 150)
-    yield _wall_clock("`make test`", ["make", "test"], 360)
+    """The build and the tests, each beside those of the release, checked out from git."""
+    with TemporaryDirectory() as release:
+        subprocess.run(["git", "clone", "--quiet", ROOT, release], check=True)
+        subprocess.run(["git", "checkout", "--quiet", RELEASE], cwd=release, check=True)
+        then, now = _book_and_tests(Path(release)), _book_and_tests(ROOT)
+    for target, most in {"book": 1, "test": 5 / 6}.items():
+        ratio = now[target] / then[target]
+        result = f"{ratio:.2f}× the {duration(then[target])} of {RELEASE}"
+        yield Row(
+            f"`make {target}`", duration(now[target]), "", result, f"{most:.2f}×", ratio <= most
+        )
 
 
 def _printed_seconds(code: str, **variables: str) -> float:
@@ -72,10 +80,13 @@ def _printed_seconds(code: str, **variables: str) -> float:
     return float(subprocess.check_output(command, cwd=ROOT, env=os.environ | variables))
 
 
-def _wall_clock(work: str, command: list[str], limit: int) -> Row:
+def _book_and_tests(folder: Path) -> dict[str, float]:
     environment = {k: v for k, v in os.environ.items() if k != "REPLICATION_OUTPUT"}
-    start = perf_counter()
-    status = subprocess.run(command, cwd=ROOT, env=environment, stdout=sys.stderr).returncode
-    seconds = perf_counter() - start
-    outcome = f"failed with status {status}" if status else ""
-    return Row(work, duration(seconds), "", outcome, f"{limit} s", not status and seconds < limit)
+    environment["REPLICATION_SITE"] = "_build/html"
+    seconds = {}
+    # The first build fills Numba's cache, and the second's time replaces its time.
+    for target in ("setup", "book", "book", "test"):
+        start = perf_counter()
+        subprocess.run(["make", target], cwd=folder, env=environment, stdout=sys.stderr, check=True)
+        seconds[target] = perf_counter() - start
+    return seconds

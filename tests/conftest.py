@@ -1,5 +1,6 @@
 """Fixtures for all tests: Ctrl-C, a real browser and a freshly built site."""
 
+import gc
 import os
 import signal
 import threading
@@ -20,7 +21,10 @@ def ctrl_c_soon():
     """A function that presses Ctrl-C shortly, even in a background job, which would ignore it."""
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     timer = threading.Timer(0.3, signal.raise_signal, [signal.SIGINT])
+    # Hypothesis times each garbage collection, and an interrupt that lands there is lost.
+    callbacks, gc.callbacks[:] = gc.callbacks[:], []
     yield timer.start
+    gc.callbacks[:] = callbacks
     timer.cancel()
     signal.signal(signal.SIGINT, before)
 
