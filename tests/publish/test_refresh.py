@@ -2,6 +2,7 @@ import asyncio
 import json
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from queue import Empty
 
 import nbformat
@@ -89,3 +90,7 @@ def test_a_reply_is_found_although_it_was_never_announced(monkeypatch):
     with ThreadPoolExecutor() as pool:  # Playwright keeps an event loop in the main thread
         assert pool.submit(asyncio.run, kind.__new__(kind).get_msg(600)).result() == "reply"
     assert waits == [1, 1, 1]
+
+
+def test_the_file_that_starts_each_kernel_is_there():
+    assert "set_threshold" in Path(execute.kernel_environment("site")["PYTHONSTARTUP"]).read_text()
