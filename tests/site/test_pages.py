@@ -43,6 +43,10 @@ OUT_OF_REACH = """() => [
     return seen.width > 0 && (seen.left < -1 || seen.right > innerWidth + 1);
   }).map(each => each.parentElement.textContent.slice(0, 80))"""
 
+# The theme lets the keyboard reach what scrolls, but only a moment after the window's size changes.
+TAB_STOPS_SET = """() => [...document.querySelectorAll(
+  ":is(pre, .cell_output > .output, .pst-scrollable-table-container)[tabindex='-1']")]
+  .every(each => each.scrollWidth <= each.clientWidth)"""
 ACCESSIBILITY = Path(__file__).with_name("accessibility.js")
 SCROLLING_CODE = """() => [...document.querySelectorAll(".cell_input pre")]
   .filter(code => code.scrollWidth > code.clientWidth + 1).map(code => code.textContent)"""
@@ -100,10 +104,12 @@ def test_a_page_is_sound_on_a_desktop_and_on_a_phone(page, site_url, name):
     assert page.evaluate(SCROLLING_CODE) == []
 
     add_axe(page)
+    page.wait_for_function(TAB_STOPS_SET)
     assert page.evaluate("violations()") == []
     page.set_viewport_size(DESKTOP)
     page.emulate_media(color_scheme="light")
     page.wait_for_function("document.documentElement.dataset.theme == 'light'")
+    page.wait_for_function(TAB_STOPS_SET)
     assert page.evaluate("violations()") == []
 
 
